@@ -1,0 +1,1 @@
+"""Arguments and printing. Heavy imports wait inside the commands, so `--help` is fast."""

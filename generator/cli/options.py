@@ -1,0 +1,18 @@
+"""The flags that several commands share. Values are checked by the library."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+DEFAULT_OUT = Path("out")
+
+Backend = Annotated[str, Option(metavar="B", help="auto, gamspy, gams or highs.")]
+Solver = Annotated[
+    str | None, Option(metavar="NAME", help="The MIP solver that GAMS calls, such as CPLEX.")
+]
+Gap = Annotated[float, Option(metavar="G", help="Stop at this relative gap; 0.1 is 10%.")]
+TimeLimit = Annotated[float | None, Option(metavar="S", help="Stop after this many seconds.")]
+Threads = Annotated[int | None, Option(metavar="N", help="Threads for the solver.")]
+Out = Annotated[Path, Option(metavar="DIR", help="The folder to write into.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON document.")]

@@ -1,0 +1,1 @@
+"""Instances, trees and solutions. Imports nothing else of ours."""

@@ -1,0 +1,1 @@
+"""Example instances, and the table of known optima."""

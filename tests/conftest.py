@@ -1,0 +1,44 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from support import ROOT
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public instances and GAMS output, which is not part of the project."""
+    folder = Path(os.environ.get("STEINER_GAMS_TEST_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        reason = f"no public test data in {folder}; set STEINER_GAMS_TEST_DATA"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    return folder.resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """Keeps the tests out of the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("STEINER_GAMS_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Runs the real program in an empty folder; no run may end in a traceback."""
+
+    def run(*arguments, **options):
+        options = {"cwd": tmp_path, "timeout": 300, "encoding": "utf-8", **options}
+        command = [sys.executable, "-m", "steiner_gams", *map(str, arguments)]
+        done = subprocess.run(command, capture_output=True, check=False, **options)
+        assert "Traceback" not in str(done.stderr), done.stderr
+        return done
+
+    return run
