@@ -1,0 +1,89 @@
+"""The choices that a user makes for a run, checked once."""
+
+import math
+import re
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from .errors import InputError
+
+MODELS = ("auto", "paper", "flow", "mcf", "cuts")
+BACKENDS = ("auto", "gamspy", "gams", "highs")
+HEURISTICS = (
+    "distance-network",
+    "minimum-path",
+    "contraction",
+    "local-search",
+    "dual-guided",
+    "best",
+)
+DEFAULT_WIDTH = 80
+LEAST_WIDTH = 40
+GREATEST_WIDTH = 32_767  # the longest line that older GAMS releases read
+_MOST_THREADS = 1024
+_LONGEST_TIME = 1e10  # GAMS's own "no limit"
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Fields match the flags. Several are written into GAMS text, so none may be free text."""
+
+    model: str = "auto"
+    backend: str = "auto"
+    solver: str | None = None
+    presolve: bool | None = None
+    gap: float = 0.0
+    time_limit: float | None = None
+    threads: int | None = None
+    heuristic: str | None = None
+    iteration_limit: int | None = None
+    width: int = DEFAULT_WIDTH
+
+    def __post_init__(self) -> None:
+        require_choice("--model", self.model, MODELS)
+        require_choice("--backend", self.backend, BACKENDS)
+        _require_range("--gap", self.gap, Real, 0, 1, " (0.1 is 10%)")
+        _require_range("--width", self.width, Integral, LEAST_WIDTH, GREATEST_WIDTH)
+        if self.threads is not None:
+            _require_range("--threads", self.threads, Integral, 1, _MOST_THREADS)
+        if self.iteration_limit is not None:
+            _require_range("--iteration-limit", self.iteration_limit, Integral, 1, 2**31 - 1)
+        if self.time_limit == math.inf:
+            object.__setattr__(self, "time_limit", None)
+        if self.time_limit is not None:
+            _require_range("--time-limit", self.time_limit, Real, 0, _LONGEST_TIME, " seconds")
+            if self.time_limit == 0:
+                raise InputError("--time-limit must be above 0; leave it out for no limit")
+        if self.solver is not None:
+            self._check_solver(str(self.solver))
+        if self.heuristic is not None:
+            require_choice("--heuristic", self.heuristic, HEURISTICS)
+            if (self.model, self.backend) != ("auto", "auto") or self.solver or self.presolve:
+                raise InputError(
+                    "--heuristic runs no model: leave out --model, --backend, --solver, --presolve"
+                )
+
+    def _check_solver(self, name: str) -> None:
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]{0,19}", name):
+            raise InputError(f"--solver must be a GAMS solver's name, such as CPLEX, not {name!r}")
+        if self.backend == "highs" and name.lower() != "highs":
+            raise InputError(f"--solver {name} needs GAMS; --backend highs has only HiGHS")
+
+    @property
+    def wants_presolve(self) -> bool:
+        return self.model == "auto" if self.presolve is None else bool(self.presolve)
+
+
+def require_choice(flag: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{flag} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def _require_range(
+    flag: str, value: float, kind: type, least: float, most: float, hint: str = ""
+) -> None:
+    if isinstance(value, bool) or not isinstance(value, kind) or not least <= value <= most:
+        what = "a whole number" if kind is Integral else "a number"
+        raise InputError(
+            f"{flag} must be {what} from {least:,} to {most:,.0f}{hint}, not {value!r}"
+        )
