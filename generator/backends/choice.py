@@ -1,0 +1,139 @@
+"""Which backend runs a model. `auto` moves on only for a licence or installation cause."""
+
+from pathlib import Path
+from typing import Protocol
+
+from ..problem.errors import BackendUnavailable
+from ..problem.monitor import Monitor
+from ..problem.settings import Settings
+from . import gams_backend, gamspy_backend
+from .installation import Installation
+from .interface import RunResult
+from .probe import Verdict, probe, recall, remember
+from .refusals import Refusal, size_refusal
+
+
+class GamsBackend(Protocol):
+    """A module that runs models in GAMS. `ADVICE` says how to make it work."""
+
+    ADVICE: str
+
+    def locate(self) -> Installation: ...
+
+    def run(
+        self, model: Path, monitor: Monitor, deadline: float | None, solver: str | None = None
+    ) -> RunResult: ...
+
+
+GAMS_BACKENDS: dict[str, GamsBackend] = {"gamspy": gamspy_backend, "gams": gams_backend}
+
+
+def run_model(
+    model: Path,
+    backend: str,
+    monitor: Monitor,
+    *,
+    deadline: float | None = None,
+    solver: str | None = None,
+    size: tuple[int, int] | None = None,
+) -> RunResult:
+    """Runs a .gms file. `size` is its rows and columns, where the caller knows them."""
+    Settings(backend=backend, solver=solver)
+    if backend == "highs":
+        return _run_highs(model, monitor, deadline)
+
+    obstacles: list[str] = []
+    for name in GAMS_BACKENDS if backend == "auto" else [backend]:
+        try:
+            installation, verdict = _admit(name, solver, size, is_named=backend != "auto")
+            result = _run_gams(installation, verdict, model, monitor, deadline, solver)
+        except BackendUnavailable as error:
+            if backend != "auto":
+                raise _with_advice(name, error) from None
+            obstacles.append(f"{name}: {error}")
+        else:
+            if backend == "auto":
+                monitor.notice(_choice_notice(name, obstacles))
+            return result
+
+    if solver is not None and solver.lower() != "highs":
+        raise BackendUnavailable(
+            f"--solver {solver} needs GAMS, which cannot run ({'; '.join(obstacles)});"
+            " leave out --solver to use HiGHS, or see `steiner-gams doctor`"
+        )
+    monitor.notice(_choice_notice("highs", obstacles))
+    return _run_highs(model, monitor, deadline)
+
+
+def require_usable(backend: str) -> None:
+    """Raises BackendUnavailable, with what to do about it, for a named backend that cannot run."""
+    Settings(backend=backend)
+    if backend in GAMS_BACKENDS:
+        try:
+            _admit(backend, None, None, is_named=True)
+        except BackendUnavailable as error:
+            raise _with_advice(backend, error) from None
+
+
+def _admit(
+    name: str, solver: str | None, size: tuple[int, int] | None, is_named: bool
+) -> tuple[Installation, Verdict]:
+    """Raises BackendUnavailable for whatever is known to stand in the way of a run."""
+    backend = GAMS_BACKENDS[name]
+    installation = backend.locate()
+    verdict = recall(installation)
+    licence = installation.licence
+    if verdict is None and not is_named and licence and licence.kind == "demo":
+        verdict = Verdict(f"its {licence}") if licence.has_expired else None  # spares a second
+    # Someone who names a backend may just have mended it, in a way that we cannot see.
+    if verdict is None or (is_named and verdict.obstacle):
+        verdict = probe(installation, backend.run)
+    if verdict.obstacle:
+        raise BackendUnavailable(verdict.obstacle)
+    if size and verdict.size_limit and max(size) > verdict.size_limit:
+        raise size_refusal(*size, verdict.size_limit)
+    if solver and (installed := installation.mip_solvers()) and solver.upper() not in installed:
+        raise _MissingSolver(f"it has no MIP solver {solver}, only {', '.join(installed)}")
+    return installation, verdict
+
+
+def _run_gams(
+    installation: Installation,
+    verdict: Verdict,
+    model: Path,
+    monitor: Monitor,
+    deadline: float | None,
+    solver: str | None,
+) -> RunResult:
+    try:
+        return GAMS_BACKENDS[installation.backend].run(model, monitor, deadline, solver)
+    except Refusal as refusal:
+        if refusal.size_limit not in (None, verdict.size_limit):
+            remember(installation, Verdict(size_limit=refusal.size_limit))
+        raise
+
+
+def _run_highs(model: Path, monitor: Monitor, deadline: float | None) -> RunResult:
+    from . import highs
+
+    return highs.run(model, monitor, deadline)
+
+
+class _MissingSolver(BackendUnavailable):
+    pass
+
+
+def _with_advice(name: str, error: BackendUnavailable) -> BackendUnavailable:
+    if isinstance(error, Refusal) and error.too_large:
+        advice = "try a smaller --model (auto is the smallest) or a larger licence"
+    elif isinstance(error, _MissingSolver):
+        advice = "add it with `gamspy install solver`" if name == "gamspy" else "name one of those"
+    else:
+        advice = GAMS_BACKENDS[name].ADVICE
+    return BackendUnavailable(
+        f"the {name} backend cannot run: {error}; {advice}; --backend highs needs no licence"
+    )
+
+
+def _choice_notice(name: str, obstacles: list[str]) -> str:
+    return f"using {name} ({'; '.join(obstacles) or 'its licence works'})"

@@ -1,0 +1,60 @@
+"""A script that runs a command and sees to it that nothing the command started outlives it.
+
+It is steered through standard input: a line interrupts the command, and the end of input kills
+it. Input also ends when the caller dies, however it dies, so not even that leaves GAMS running.
+"""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+
+import psutil
+
+CANNOT_START = 127
+_LOOK_SECONDS = 0.05
+
+
+def main(command: list[str]) -> int:
+    # A handler, since an ignored signal would stay ignored in the command.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    try:
+        child = subprocess.Popen(command, stdin=subprocess.DEVNULL)
+    except OSError as error:
+        print(f"cannot start {command[0]}: {error.strerror}", flush=True)
+        return CANNOT_START
+    abandoned = threading.Event()
+    threading.Thread(target=_obey, args=(child, abandoned), daemon=True).start()
+    signal.signal(signal.SIGTERM, lambda *_: abandoned.set())
+
+    # gamspy gives GAMS a session of its own, so only parentage shows which processes are ours,
+    # and only for as long as the parent lives.
+    family: set[psutil.Process] = set()
+    while child.poll() is None and not abandoned.wait(_LOOK_SECONDS):
+        family = {member for member in family if member.is_running()}
+        family.update(psutil.Process().children(recursive=True))
+    _kill(family | set(psutil.Process().children(recursive=True)))
+    status = child.wait()
+    return status if status >= 0 else 128 - status
+
+
+def _obey(child: subprocess.Popen[bytes], abandoned: threading.Event) -> None:
+    while os.read(0, 1):
+        if sys.platform != "win32":  # there, only the console can interrupt
+            child.send_signal(signal.SIGINT)
+    abandoned.set()
+
+
+def _kill(family: set[psutil.Process]) -> None:
+    for member in list(family):
+        with suppress(psutil.Error):
+            family.update(member.children(recursive=True))
+    for member in family:
+        with suppress(psutil.Error):
+            member.kill()
+
+
+if __name__ == "__main__":
+    os._exit(main(sys.argv[1:]))  # a thread is still waiting for input
