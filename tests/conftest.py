@@ -1,4 +1,5 @@
 import os
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -24,8 +25,10 @@ def data():
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
-    """Keeps the tests out of the user's own cache."""
-    with pytest.MonkeyPatch.context() as patch:
+    """Keeps the tests out of the user's own cache, and off the network."""
+    with pytest.MonkeyPatch.context() as patch, socket.socket() as never_listening:
+        never_listening.bind(("127.0.0.1", 0))
+        patch.setenv("STEINER_GAMS_MIRROR", f"http://127.0.0.1:{never_listening.getsockname()[1]}")
         patch.setenv("STEINER_GAMS_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
 

@@ -64,3 +64,7 @@ class RunResult:
     def level(self, name: str) -> pd.DataFrame | None:
         """A variable's levels, whatever the letter case of its name."""
         return next((v for k, v in self.levels.items() if k.lower() == name.lower()), None)
+
+    def scalar(self, name: str) -> float | None:
+        """A scalar's value, whatever the letter case of its name."""
+        return next((v for k, v in self.scalars.items() if k.lower() == name.lower()), None)

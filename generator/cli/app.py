@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 from ..problem.errors import InputError, SteinerError
-from ..problem.text import one_line
 from ..version import __version__
+from .console import print_error
 
 _COMMANDS = (
     "solve",
@@ -76,5 +76,5 @@ def main() -> None:
 
 
 def _fail(message: str, exit_status: int) -> None:
-    print(f"error: {one_line(message)}", file=sys.stderr)
+    print_error(message)
     sys.exit(exit_status)

@@ -19,6 +19,10 @@ def print_notice(message: str) -> None:
     print(f"note: {one_line(message)}", file=sys.stderr)
 
 
+def print_error(message: str) -> None:
+    print(f"error: {one_line(message)}", file=sys.stderr)
+
+
 def print_json(document: object) -> None:
     print(json.dumps(document, default=str, allow_nan=False))
 

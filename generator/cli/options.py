@@ -16,3 +16,13 @@ TimeLimit = Annotated[float | None, Option(metavar="S", help="Stop after this ma
 Threads = Annotated[int | None, Option(metavar="N", help="Threads for the solver.")]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder to write into.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
+Model = Annotated[str, Option(metavar="M", help="auto, paper, flow, mcf or cuts.")]
+Presolve = Annotated[
+    bool | None,
+    Option(
+        "--presolve/--no-presolve",
+        help="Shrink the graph first. On for --model auto, off for the others.",
+        show_default=False,
+    ),
+]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw the tree: .svg, .png or .pdf.")]

@@ -18,7 +18,7 @@ HEURISTICS = (
     "best",
 )
 DEFAULT_WIDTH = 80
-LEAST_WIDTH = 40
+LEAST_WIDTH = 30
 GREATEST_WIDTH = 32_767  # the longest line that older GAMS releases read
 _MOST_THREADS = 1024
 _LONGEST_TIME = 1e10  # GAMS's own "no limit"

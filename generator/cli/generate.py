@@ -1,0 +1,86 @@
+"""`steiner-gams generate`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from ..problem.errors import InputError
+from ..problem.settings import DEFAULT_WIDTH
+from ..problem.text import one_line
+from . import options
+from .console import print_error, watching
+from .reading import with_read_flags
+
+if TYPE_CHECKING:
+    from ..output.generated import GeneratedModel
+
+
+@with_read_flags
+def command(
+    files: Annotated[
+        list[str],
+        Argument(
+            metavar="FILE...", help="Instance files, - for standard input, or names like b13."
+        ),
+    ],
+    read_options: dict[str, Any],
+    model: options.Model = "paper",
+    width: Annotated[int, Option(metavar="N", help="The longest line to write.")] = DEFAULT_WIDTH,
+    presolve: options.Presolve = None,
+    template: Annotated[
+        Path | None, Option(metavar="FILE", help="Your own jinja2 template for the model file.")
+    ] = None,
+    solver: options.Solver = None,
+    gap: options.Gap = 0.0,
+    time_limit: options.TimeLimit = None,
+    iteration_limit: Annotated[
+        int | None, Option(metavar="N", help="Stop the solver after this many iterations.")
+    ] = None,
+    threads: options.Threads = None,
+    out: options.Out = options.DEFAULT_OUT,
+) -> None:
+    """Write GAMS files without solving them."""
+    from ..catalogue.lookup import locate
+    from ..pipeline import generate
+
+    failures: set[str] = set()
+    for file in files:
+        try:
+            with watching() as monitor:
+                generated = generate(
+                    locate(file, monitor),
+                    model=model,
+                    width=width,
+                    presolve=presolve,
+                    template=template,
+                    solver=solver,
+                    gap=gap,
+                    time_limit=time_limit,
+                    iteration_limit=iteration_limit,
+                    threads=threads,
+                    out=out,
+                    monitor=monitor,
+                    **read_options,
+                )
+            print(one_line(_describe(generated)))
+        except InputError as error:  # one bad file does not cost the user the others
+            if str(error) not in failures:
+                print_error(str(error))
+            failures.add(str(error))
+    if failures:
+        raise Exit(InputError.exit_status)
+
+
+def _describe(generated: "GeneratedModel") -> str:
+    from ..render.size import DEMO_LICENCE_LIMIT
+
+    if generated.rows is None:
+        return (
+            f"{generated.model_path}: your template; `steiner-gams run` counts its rows and columns"
+        )
+    verdict = "fits" if generated.fits_demo_licence else "does not fit"
+    return (
+        f"{generated.model_path}: {generated.model}, {generated.rows:,} rows, "
+        f"{generated.columns:,} columns; {verdict} the demo licence ({DEMO_LICENCE_LIMIT:,} each)"
+    )

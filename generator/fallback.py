@@ -1,0 +1,29 @@
+"""A quick tree for when a model runs out of time without one. It must not load numba.
+
+K. Mehlhorn, Information Processing Letters 27 (1988) 125-128.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
+
+from .problem.arrays import Ints
+from .problem.instance import Instance, find_edges
+
+
+def quick_tree(instance: Instance) -> Ints:
+    """Edges that join the terminals at no more than twice the optimum."""
+    n, u, v = instance.num_vertices, instance.tails, instance.heads
+    graph = csr_array((instance.weights, (u.astype(np.int32), v.astype(np.int32))), shape=(n, n))
+    distance, previous, nearest = dijkstra(
+        graph, False, instance.terminal_indices, return_predecessors=True, min_only=True
+    )
+    links = np.flatnonzero(nearest[u] != nearest[v])
+    links = links[np.argsort((distance[u] + instance.weights + distance[v])[links], kind="stable")]
+    ends = np.sort([nearest[u[links]], nearest[v[links]]], axis=0)
+    _, cheapest = np.unique(ends[0].astype(np.int64) * n + ends[1], return_index=True)
+    # Ranks stand in for the lengths: they are never zero, and they name the link.
+    ranks = csr_array((cheapest + 1.0, tuple(ends[:, cheapest])), shape=(n, n))
+    bridges = links[minimum_spanning_tree(ranks).data.astype(np.int64) - 1]
+    reached = np.flatnonzero(previous >= 0)
+    return np.concatenate([bridges, find_edges(instance, reached, previous[reached])])

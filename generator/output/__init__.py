@@ -1,0 +1,1 @@
+"""The output folder, and the files that users keep from a run."""

@@ -1,0 +1,117 @@
+"""Where to draw each vertex."""
+
+import math
+
+import networkx as nx
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
+
+from .arrays import Floats, Ints
+from .instance import Instance
+
+_MOST_FOR_SPRINGS = 40
+_PIVOTS = 24
+_FLAT_ENOUGH = 0.85  # share of the distances' variance that two dimensions must explain
+_MOST_BARYCENTRE_ROUNDS = 200
+
+
+def positions(instance: Instance, tree: Ints) -> Floats:
+    """The file's coordinates; else the graph's own shape if it has one; else the tree's."""
+    given = instance.coordinates
+    if given is not None and np.isfinite(given).all() and np.ptp(given, axis=0).any():
+        return np.asarray(given, np.float64)
+    graph = _adjacency(instance, np.arange(instance.num_edges))
+    if instance.num_vertices <= _MOST_FOR_SPRINGS:
+        return _level(_springs(graph))
+    flat = _flat_embedding(graph, int(instance.terminal_indices[0]))
+    return _level(_around_the_tree(instance, graph, tree) if flat is None else flat)
+
+
+def _adjacency(instance: Instance, edges: Ints) -> csr_array:
+    weights = instance.weights[edges]
+    typical = float(np.median(weights[weights > 0])) if weights.any() else 1.0
+    lengths = np.clip(weights, typical / 10, typical * 10) / typical  # no edge hides or dwarfs
+    ends = instance.tails[edges].astype(np.int32), instance.heads[edges].astype(np.int32)
+    upper = csr_array((lengths, ends), shape=(instance.num_vertices,) * 2)
+    return csr_array(upper + upper.T)
+
+
+def _springs(graph: csr_array) -> Floats:
+    """Kamada and Kawai's layout, with weights damped so that short edges have room for a label."""
+    distance = dijkstra(graph.power(0.35))
+    finite = np.isfinite(distance)
+    distance[~finite] = distance[finite].max() + 1
+    table = {u: dict(enumerate(row)) for u, row in enumerate(distance)}
+    placed = nx.kamada_kawai_layout(nx.from_scipy_sparse_array(graph), dist=table)
+    return np.array([placed[vertex] for vertex in range(len(distance))])
+
+
+def _flat_embedding(graph: csr_array, first_pivot: int) -> Floats | None:
+    """Pivot MDS (Brandes and Pich, 2006), if the graph is as flat as a road map or a circuit."""
+    if connected_components(graph, directed=False)[0] > 1:
+        return None
+    rows = [dijkstra(graph, indices=first_pivot)]
+    while len(rows) < _PIVOTS:
+        rows.append(dijkstra(graph, indices=int(np.min(rows, axis=0).argmax())))
+    squares = np.array(rows).T ** 2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    axes, strength, _ = np.linalg.svd(centred, full_matrices=False)
+    shares = strength**2 / (strength**2).sum()
+    if shares[:2].sum() < _FLAT_ENOUGH:
+        return None
+    return np.asarray(axes[:, :2] * np.sqrt(strength[:2]))
+
+
+def _around_the_tree(instance: Instance, graph: csr_array, tree: Ints) -> Floats:
+    """The tree spread out without crossings, and each other vertex amid its neighbours."""
+    n = instance.num_vertices
+    jitter = np.random.default_rng(0).uniform(-1, 1, (n, 2))
+    if not len(tree):
+        return jitter
+    members, places = _equal_angles(_adjacency(instance, tree), int(instance.terminal_indices[0]))
+    low, high = places.min(axis=0), places.max(axis=0)
+    reach = float((high - low).max()) / 2
+    scattered = (low + high) / 2 + jitter * np.maximum(high - low, reach) / 2
+    links = (graph > 0).astype(np.float64)
+    degree = links.sum(axis=1)[:, None]
+    result = scattered.copy()
+    for _ in range(min(_MOST_BARYCENTRE_ROUNDS, 1 + 10**7 // links.nnz)):
+        result[members] = places
+        # The pull of a random place keeps a dense graph from collapsing to a point.
+        result = (links @ result + scattered * (0.5 + degree / 2)) / (0.5 + degree * 1.5)
+    result[members] = places
+    return result
+
+
+def _equal_angles(tree: csr_array, start: int) -> tuple[Ints, Floats]:
+    """Felsenstein's layout: from the centroid, each subtree gets a wedge to suit its leaves."""
+    order, _, below = _subtree_totals(tree, start, np.ones(tree.shape[0]))
+    centroid = next(int(v) for v in order[::-1] if 2 * below[v] > len(order))
+    order, parent, leaves = _subtree_totals(tree, centroid, np.diff(tree.indptr) == 1)
+    place = np.zeros((tree.shape[0], 2))
+    next_angle = np.zeros(tree.shape[0])
+    for vertex in order[1:].tolist():
+        above = parent[vertex]
+        wedge = 2 * math.pi * leaves[vertex] / leaves[centroid]
+        next_angle[vertex] = next_angle[above]
+        next_angle[above] += wedge
+        direction = next_angle[vertex] + wedge / 2
+        step = leaves[vertex] ** 0.3  # big subtrees need room
+        place[vertex] = place[above] + step * np.array([math.cos(direction), math.sin(direction)])
+    return order, place[order]
+
+
+def _subtree_totals(tree: csr_array, root: int, own: Floats) -> tuple[Ints, Ints, Floats]:
+    order, parent = breadth_first_order(tree, root)
+    totals = own.astype(np.float64)
+    for vertex in order[:0:-1].tolist():
+        totals[parent[vertex]] += totals[vertex]
+    return order, parent, totals
+
+
+def _level(points: Floats) -> Floats:
+    """Turned so that the long side lies flat."""
+    centred = points - points.mean(axis=0)
+    _, axes = np.linalg.eigh(centred.T @ centred)
+    return np.asarray(centred @ axes[:, ::-1])
