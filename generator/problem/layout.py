@@ -4,13 +4,15 @@ import math
 
 import networkx as nx
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, triu
 from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
 from .arrays import Floats, Ints
 from .instance import Instance
 
 _MOST_FOR_SPRINGS = 40
+_SPRING_STARTS = 12
+_MOST_FOR_BRANCHES = 120
 _PIVOTS = 24
 _FLAT_ENOUGH = 0.85  # share of the distances' variance that two dimensions must explain
 _MOST_BARYCENTRE_ROUNDS = 200
@@ -43,8 +45,19 @@ def _springs(graph: csr_array) -> Floats:
     finite = np.isfinite(distance)
     distance[~finite] = distance[finite].max() + 1
     table = {u: dict(enumerate(row)) for u, row in enumerate(distance)}
-    placed = nx.kamada_kawai_layout(nx.from_scipy_sparse_array(graph), dist=table)
-    return np.array([placed[vertex] for vertex in range(len(distance))])
+    drawn = nx.from_scipy_sparse_array(graph)
+    starts = np.random.default_rng(0).uniform(-1, 1, (_SPRING_STARTS, len(distance), 2))
+    tries = [nx.kamada_kawai_layout(drawn, table, dict(enumerate(start))) for start in starts]
+    layouts = [np.array([placed[vertex] for vertex in sorted(placed)]) for placed in tries]
+    return min(layouts, key=lambda points: _crossings(points, *triu(graph).nonzero()))
+
+
+def _crossings(points: Floats, tails: Ints, heads: Ints) -> int:
+    along = points[heads] - points[tails]
+    normals = np.column_stack([-along[:, 1], along[:, 0]])
+    side = normals @ points.T - (normals * points[tails]).sum(axis=1)[:, None]
+    straddles = side[:, tails] * side[:, heads] < -1e-12
+    return int((straddles & straddles.T).sum())
 
 
 def _flat_embedding(graph: csr_array, first_pivot: int) -> Floats | None:
@@ -64,12 +77,12 @@ def _flat_embedding(graph: csr_array, first_pivot: int) -> Floats | None:
 
 
 def _around_the_tree(instance: Instance, graph: csr_array, tree: Ints) -> Floats:
-    """The tree spread out without crossings, and each other vertex amid its neighbours."""
+    """The tree spread out, and each other vertex amid its neighbours."""
     n = instance.num_vertices
     jitter = np.random.default_rng(0).uniform(-1, 1, (n, 2))
     if not len(tree):
         return jitter
-    members, places = _equal_angles(_adjacency(instance, tree), int(instance.terminal_indices[0]))
+    members, places = _in_wedges(_adjacency(instance, tree), int(instance.terminal_indices[0]))
     low, high = places.min(axis=0), places.max(axis=0)
     reach = float((high - low).max()) / 2
     scattered = (low + high) / 2 + jitter * np.maximum(high - low, reach) / 2
@@ -81,25 +94,32 @@ def _around_the_tree(instance: Instance, graph: csr_array, tree: Ints) -> Floats
         # The pull of a random place keeps a dense graph from collapsing to a point.
         result = (links @ result + scattered * (0.5 + degree / 2)) / (0.5 + degree * 1.5)
     result[members] = places
-    return result
+    return np.asarray(result)
 
 
-def _equal_angles(tree: csr_array, start: int) -> tuple[Ints, Floats]:
-    """Felsenstein's layout: from the centroid, each subtree gets a wedge to suit its leaves."""
+def _in_wedges(tree: csr_array, start: int) -> tuple[Ints, Floats]:
+    """From the tree's centroid outwards, each subtree gets a wedge to suit its leaves.
+
+    A small tree is drawn as branches. A large one fills a disc, where it has the most room.
+    """
     order, _, below = _subtree_totals(tree, start, np.ones(tree.shape[0]))
     centroid = next(int(v) for v in order[::-1] if 2 * below[v] > len(order))
     order, parent, leaves = _subtree_totals(tree, centroid, np.diff(tree.indptr) == 1)
-    place = np.zeros((tree.shape[0], 2))
-    next_angle = np.zeros(tree.shape[0])
+    wedge = 2 * math.pi * leaves / leaves[centroid]
+    next_angle, depth = np.zeros((2, tree.shape[0]))
+    heading, place = np.zeros((2, tree.shape[0]), complex)
     for vertex in order[1:].tolist():
         above = parent[vertex]
-        wedge = 2 * math.pi * leaves[vertex] / leaves[centroid]
         next_angle[vertex] = next_angle[above]
-        next_angle[above] += wedge
-        direction = next_angle[vertex] + wedge / 2
-        step = leaves[vertex] ** 0.3  # big subtrees need room
-        place[vertex] = place[above] + step * np.array([math.cos(direction), math.sin(direction)])
-    return order, place[order]
+        next_angle[above] += wedge[vertex]
+        heading[vertex] = np.exp(1j * (next_angle[vertex] + wedge[vertex] / 2))
+        depth[vertex] = depth[above] + 1
+        place[vertex] = place[above] + heading[vertex] * leaves[vertex] ** 0.3
+    place = place[order]
+    if len(order) > _MOST_FOR_BRANCHES:
+        nearer = np.searchsorted(depth[order], depth[order], side="right") / len(order)
+        place = heading[order] * (np.sqrt(nearer) + 0.4 * depth[order] / depth.max())
+    return order, np.column_stack([place.real, place.imag])
 
 
 def _subtree_totals(tree: csr_array, root: int, own: Floats) -> tuple[Ints, Ints, Floats]:

@@ -22,6 +22,7 @@ from .text import one_line
 
 _TREE, _TERMINAL, _FAINT, _FAINT_TEXT = "#1f5fa8", "#c8442c", "#b4bac2", "#737b86"
 _FORMATS = {"svg": {"Date": None}, "png": {}, "pdf": {"CreationDate": None}}
+_HALO = {"boxstyle": "round,pad=0.08", "facecolor": "white", "linewidth": 0, "alpha": 0.8}
 _MOST_WITH_ALL_LABELS = 40
 _MOST_TREE_LABELS = 70
 _MOST_FAINT_EDGES = 30_000
@@ -52,7 +53,7 @@ def draw(instance: Instance, tree: Ints, title: str, ax: Axes | None = None) -> 
         labelled = labelled[:0]
     names = {vertex: _short(instance.labels[vertex]) for vertex in labelled.tolist()}
     fit_inside = is_small and all(len(name) <= 2 for name in names.values())
-    area = 340.0 if fit_inside else float(np.clip(900 / len(members) ** 0.7, 4, 70))
+    area = 340.0 if fit_inside else float(np.clip(1100 / len(members) ** 0.65, 4, 70))
 
     _draw_edges(ax, instance, tree, points, area)
     _draw_vertices(ax, instance, members, points, area)
@@ -114,17 +115,20 @@ def _draw_vertices(
 ) -> None:
     terminals = instance.terminal_indices
     others = np.setdiff1d(np.arange(instance.num_vertices), members)
+    x, y = points.T
     rim = min(1.8, math.sqrt(area) / 5)
     if instance.num_vertices <= _MOST_WITH_ALL_LABELS:
-        ax.scatter(*points[others].T, s=area, c="white", edgecolors=_FAINT, zorder=2)
+        ax.scatter(x[others], y[others], s=area, c="white", edgecolors=_FAINT, zorder=2)
     elif len(others) <= _MOST_VECTOR_EDGES:
         dot = min(area / 4, 6000 / instance.num_vertices)
-        ax.scatter(*points[others].T, s=dot, c=_FAINT, linewidths=0, zorder=2)
+        ax.scatter(x[others], y[others], s=dot, c=_FAINT, linewidths=0, zorder=2)
     steiner = np.setdiff1d(members, terminals)
     inner = area if area > 100 else area * 0.6
-    ax.scatter(*points[steiner].T, s=inner, c="white", edgecolors=_TREE, linewidths=rim, zorder=4)
+    ax.scatter(
+        x[steiner], y[steiner], s=inner, c="white", edgecolors=_TREE, linewidths=rim, zorder=4
+    )
     large = max(area, min(40, 600 / len(terminals)))  # a few terminals must stand out
-    ax.scatter(*points[terminals].T, s=large, c=_TERMINAL, marker="s", linewidths=0, zorder=5)
+    ax.scatter(x[terminals], y[terminals], s=large, c=_TERMINAL, marker="s", linewidths=0, zorder=5)
 
 
 def _draw_names(
@@ -135,13 +139,14 @@ def _draw_names(
         ax.annotate(
             name,
             tuple(points[vertex]),
-            xytext=(0, -0.5) if inside else (0, 9),
+            xytext=(0, -0.5) if inside else (0, 10),
             textcoords="offset points",
             ha="center",
             va="center",
             fontsize=9 if instance.num_vertices <= _MOST_WITH_ALL_LABELS else 7,
             fontweight="bold" if is_on_red else "normal",
             color="white" if is_on_red else "black" if vertex in members else _FAINT_TEXT,
+            bbox=None if inside else _HALO,
             parse_math=False,
             zorder=7,
         )
