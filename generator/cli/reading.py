@@ -3,8 +3,6 @@
 import functools
 import inspect
 from collections.abc import Callable
-from importlib import import_module
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
@@ -16,7 +14,19 @@ if TYPE_CHECKING:
 
 # Each name is a keyword of `read`: (metavar, help).
 _FLAGS = {
-    "terminals": ("A,B,C", "The terminals, in place of the file's own."),
+    "terminals": (
+        "A,B,C",
+        "The terminals, in place of the file's own. A name with a comma goes in double quotes.",
+    ),
+    "terminals_file": ("FILE", "A file that lists the terminals, one to a line."),
+    "columns": (
+        "FROM,TO,WEIGHT",
+        "An edge list's columns, by name or number. Without WEIGHT, each edge weighs 1.",
+    ),
+    "layout": ("KIND", "edges or matrix, for a table that could be either."),
+    "sheet": ("NAME", "The sheet of a workbook that holds the graph."),
+    "decimal": ("MARK", "The decimal mark, . or , for weights such as 1,234."),
+    "encoding": ("NAME", "The code page of a file that is not Unicode, such as cp1250."),
 }
 
 
@@ -46,11 +56,10 @@ def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 def load(source: str, read_options: dict[str, Any], monitor: Monitor) -> "Instance":
     """Read a file, standard input or a benchmark known by name, and pass on its warnings."""
+    from ..catalogue.lookup import locate
     from ..formats.reader import read
 
-    lookup = "steiner_gams.catalogue.lookup"
-    path = import_module(lookup).locate(source, monitor) if find_spec(lookup) else source
-    instance = read(path, **read_options)
+    instance = read(locate(source, monitor), **read_options)
     for warning in instance.warnings:
         monitor.notice(warning)
     return instance

@@ -6,6 +6,7 @@ import hashlib
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,13 +14,19 @@ from numpy.typing import ArrayLike
 from .arrays import Floats, Ints
 from .errors import InputError
 
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
     """An undirected graph with non-negative weights, and the terminals that a tree must join.
 
     Inside, vertices are the numbers 0..n-1, and the graph is simple: `tails < heads`, sorted by
-    tail and then head. `labels` holds the user's name for each vertex.
+    tail and then head. `labels` holds the user's name for each vertex, and `coordinates` a row
+    (x, y). `dearer_edges` remembers the parallel edges that were dropped, as the index of the
+    edge that stayed and their own weight, since someone else's tree may use them.
     """
 
     name: str
@@ -30,6 +37,53 @@ class Instance:
     terminal_indices: Ints
     coordinates: Floats | None = None
     warnings: tuple[str, ...] = ()
+    dearer_edges: tuple[Ints, Floats] | None = None
+
+    @staticmethod
+    def from_edges(
+        edges: Iterable[Any], terminals: Iterable[Hashable], *, name: str = "instance"
+    ) -> Instance:
+        """An instance from `(u, v, weight)` triples, or from a dict `{(u, v): weight}`.
+
+        Vertices are any hashable labels. If no edge has a weight, each weighs 1.
+        """
+        from .builders import from_edges
+
+        return from_edges(edges, terminals, name)
+
+    @staticmethod
+    def from_networkx(
+        graph: nx.Graph[Any],
+        terminals: Iterable[Hashable],
+        *,
+        weight: str | None = "weight",
+        name: str | None = None,
+    ) -> Instance:
+        """An instance from a networkx graph or multigraph.
+
+        `weight` names the edge attribute; with None each edge weighs 1. A directed graph is taken
+        only if it is the same both ways. The node attribute `pos`, or `x` and `y`, is kept.
+        """
+        from .builders import from_networkx
+
+        return from_networkx(graph, terminals, weight, name)
+
+    @staticmethod
+    def from_pandas(
+        frame: pd.DataFrame,
+        terminals: Iterable[Hashable],
+        *,
+        columns: Sequence[Hashable] | None = None,
+        name: str = "instance",
+    ) -> Instance:
+        """An instance from an edge list, or from a matrix whose index and columns are the vertices.
+
+        `columns` names an edge list's two ends and its weight, where they have unusual names; with
+        only the two ends, each edge weighs 1.
+        """
+        from .builders import from_pandas
+
+        return from_pandas(frame, terminals, columns, name)
 
     @property
     def num_vertices(self) -> int:
@@ -88,10 +142,14 @@ def make_instance(
     order = np.argsort(keys)
     keys, cost = keys[order], cost[proper][order]
     firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+    dearer = None
     if len(firsts) < len(keys):
-        keys, cost = keys[firsts], np.minimum.reduceat(cost, firsts)
+        least = np.minimum.reduceat(cost, firsts)
+        edge = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(keys)))
+        dropped = cost > least[edge]
+        keys, cost, dearer = keys[firsts], least, (edge[dropped], cost[dropped])
     low, high = np.divmod(keys, len(labels))
-    return Instance(name, labels, low, high, cost, chosen, coordinates, tuple(warnings))
+    return Instance(name, labels, low, high, cost, chosen, coordinates, tuple(warnings), dearer)
 
 
 def find_edges(instance: Instance, tails: ArrayLike, heads: ArrayLike) -> Ints:

@@ -1,0 +1,130 @@
+"""Bytes to text, however they were saved."""
+
+import codecs
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import chain
+
+from ..problem.errors import InputError
+from ..problem.labels import quoted
+from .source import Source
+
+_MARKS = (  # UTF-32's marks begin like UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
+    *("gbk", "cp932", "cp949", "cp950", "iso8859-2", "mac-roman", "cp850", "cp852"),
+)
+# From the stand-ins that "surrogateescape" leaves to letters, a different one for each byte.
+_AS_WESTERN = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_CODE_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
+_WEB_PAGE = re.compile(r"\s*<(!doctype|html|\?xml)", re.IGNORECASE)
+_BLOCK = 1 << 20
+
+
+def decode(
+    source: Source, raw: bytes, encoding: str | None = None, names: Sequence[str] = ()
+) -> tuple[str, int | None]:
+    """The text, with "\\n" for line ends, and the first line whose code page is only a guess.
+
+    `names` are expected in the text, which can tell its code page.
+    """
+    encoding = _marked_encoding(raw) or encoding
+    text = _decode_as(source, raw, encoding) if encoding else raw.decode(errors="surrogateescape")
+    is_guess = not text.isascii() and _STRAY_BYTE.search(text)
+    if is_guess and (proven := _decode_by_names(raw, text, names)):
+        text = proven
+    text = _plain_lines(source, text)
+    stray = _STRAY_BYTE.search(text) if is_guess else None
+    if stray:
+        return text.translate(_AS_WESTERN), line_at(text, stray.start())
+    return text, None
+
+
+def warn_of_guess(source: Source, text: str, line: int | None) -> None:
+    if line is not None:
+        shown = quoted(text.split("\n", line)[line - 1])
+        source.warn(
+            f"this is not UTF-8, and was read as Windows-1252: {shown}; "
+            "if that looks wrong, give --encoding, such as cp1250",
+            line,
+        )
+
+
+def line_at(text: str, position: int) -> int:
+    return text.count("\n", 0, position) + 1
+
+
+def lines_of(text: str, keep_ends: bool = False) -> Iterator[str]:
+    """The lines, split a block at a time so that they are never all in memory."""
+    blocks = (block.split("\n") for block in blocks_of(text))
+    if keep_ends:
+        blocks = ([line + "\n" for line in lines] for lines in blocks)
+    return chain.from_iterable(blocks)
+
+
+def blocks_of(text: str) -> Iterator[str]:
+    """Pieces of whole lines, each without its last line end."""
+    start, size = 0, _BLOCK >> 6  # many callers want only the first lines
+    while (end := text.find("\n", start + size)) >= 0:
+        yield text[start:end]
+        start, size = end + 1, _BLOCK
+    yield text[start:]
+
+
+def _marked_encoding(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    even, odd = raw[0:400:2], raw[1:400:2]
+    for encoding, low, high in (("utf-16-le", even, odd), ("utf-16-be", odd, even)):
+        if high.count(0) > len(high) // 4 and low.count(0) <= len(low) // 20:
+            return encoding
+    return None
+
+
+def _decode_as(source: Source, raw: bytes, encoding: str) -> str:
+    try:
+        return raw.decode("utf-8" if raw.startswith(codecs.BOM_UTF8) else encoding)
+    except UnicodeDecodeError as error:
+        line = raw[: error.start].decode(error.encoding, "replace").count("\n") + 1
+        raise source.error(f"this is not {encoding} text, or is cut short", line) from error
+    except (LookupError, ValueError) as error:
+        raise InputError(
+            f"--encoding must name a text encoding, such as cp1250, not {quoted(encoding)}"
+        ) from error
+
+
+def _decode_by_names(raw: bytes, as_utf8: str, names: Sequence[str]) -> str | None:
+    """The text in a code page in which all the accented `names` appear."""
+    accented = [name for name in names if not name.isascii()][:20]
+    if any(name in as_utf8 for name in accented):
+        return None
+    for code_page in _CODE_PAGES if accented else ():
+        with suppress(UnicodeError):
+            if all(name.encode(code_page) in raw for name in accented):
+                return raw.decode(code_page)
+    return None
+
+
+def _plain_lines(source: Source, text: str) -> str:
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "").removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
+    if "\0" in text:
+        raise source.error("this is not text: it has a NUL byte", line_at(text, text.index("\0")))
+    if "```" in text:
+        text = _CODE_FENCE.sub("", text)
+    if _WEB_PAGE.match(text):
+        raise source.error("this is a web page or XML; a download may have gone wrong")
+    if not text or text.isspace():
+        raise source.error("it is empty")
+    return text

@@ -1,0 +1,132 @@
+"""Weights as people write them: 1.5, 1,5, 1,234.5, 1.234,5 and 1 234,5."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from ..problem.arrays import Floats
+from ..problem.labels import quoted
+from ..problem.weights import need_a_look, weight_fault
+from .source import Source
+
+DECIMAL_MARKS = (".", ",")
+
+
+def _numeral(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<mark>[{thousands} '’])\d{{3}}(?:(?P=mark)\d{{3}})*"
+    digits = rf"(?:{grouped}|\d++)(?:[{decimal}]\d*+)?|[{decimal}]\d++"
+    return re.compile(rf"[+-]?(?:{digits})(?:[eE][+-]?\d++)?")
+
+
+_NUMERAL = {".": _numeral(".", ","), ",": _numeral(",", ".")}
+_TO_PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+Place = Callable[[int], int | str]
+
+
+class StoredNumber(str):
+    """A workbook's numeric cell. Its decimal mark is a point, whatever other cells hold."""
+
+
+def is_number(text: str) -> bool:
+    text = _narrow(text)
+    return any(numeral.fullmatch(text) for numeral in _NUMERAL.values())
+
+
+def parse_weights(
+    source: Source, texts: Sequence[str], place: Place, *, continental: bool = False
+) -> Floats:
+    """The weights in one column. `place` says where each text stands in the file.
+
+    The column as a whole tells whether 1,234 is above or below a thousand. `continental` is for
+    files with semicolons, whose writers may put points between thousands.
+    """
+    weights = None
+    if source.decimal != ",":
+        with suppress(ValueError):
+            weights = np.fromiter(map(float, texts), np.float64, len(texts))
+    if weights is None:
+        plain = _plain_numerals(source, texts, place, continental)
+        weights = np.fromiter(map(float, plain), np.float64, len(plain))
+    else:
+        plain = texts
+        if continental and source.decimal is None:
+            _decimal_mark(source, texts, place, continental)
+    doubtful = np.flatnonzero(need_a_look(weights)).tolist()
+    for text, at in reversed({plain[at]: at for at in reversed(doubtful)}.items()):
+        if fault := weight_fault(text):
+            raise source.error(f"the weight {_shown(texts[at])} {fault}", place(at))
+    return weights
+
+
+def _plain_numerals(
+    source: Source, texts: Sequence[str], place: Place, continental: bool
+) -> Sequence[str]:
+    mark = source.decimal or _decimal_mark(source, texts, place, continental)
+    other = "," if mark == "." else "."
+    plain = []
+    for at, written in enumerate(texts):
+        text = _narrow(written)
+        if text.isdecimal() or isinstance(written, StoredNumber):
+            plain.append(text)
+        elif _NUMERAL[mark].fullmatch(text):
+            plain.append(text.translate(_TO_PLAIN[mark]))
+        elif source.decimal is None and _NUMERAL[other].fullmatch(text):
+            plain.append(text.translate(_TO_PLAIN[other]))
+        elif text:
+            under = f" with --decimal {source.decimal}" if source.decimal else ""
+            raise source.error(f"the weight {quoted(text)} is not a number{under}", place(at))
+        else:
+            raise source.error("the weight is missing", place(at))
+    return plain
+
+
+def _decimal_mark(source: Source, texts: Sequence[str], place: Place, continental: bool) -> str:
+    """The mark that the unambiguous numbers use. It settles how the others are read."""
+    seen = set()
+    first_doubt: dict[str, int] = {}
+    for at, written in enumerate(texts):
+        if written.isdecimal() or isinstance(written, StoredNumber):
+            continue
+        text = _narrow(written)
+        if _EITHER_WAY.fullmatch(text):
+            first_doubt.setdefault(text[-4], at)
+        elif "." not in seen or "," in text or text.count(".") > 1:
+            fitting = [mark for mark in DECIMAL_MARKS if _NUMERAL[mark].fullmatch(text)]
+            seen.update(fitting if len(fitting) == 1 else ())
+    mark = "," if seen == {","} else "."
+    for written_with, at in first_doubt.items():
+        text = _narrow(texts[at])
+        small, large = text.replace(",", "."), text.replace(written_with, "")
+        if len(seen) == 2 or (not seen and written_with == ","):
+            raise source.error(
+                f"the weight {text} could be {small} or {large}; "
+                "give the decimal mark with --decimal , or --decimal .",
+                place(at),
+            )
+        if written_with != mark:
+            source.warn(f"{text} is read as {large}, as the decimal mark is {mark!r}", place(at))
+        elif not seen and continental:
+            source.warn(f"{text} is read as a fraction; for {large}, give --decimal ,", place(at))
+    return mark
+
+
+def _narrow(text: str) -> str:
+    """Full-width digits, no-break spaces and minus signs in their ASCII forms."""
+    if not text.isascii():
+        text = "".join(map(_narrow_character, text))
+    return text.strip()
+
+
+def _narrow_character(character: str) -> str:
+    if character.isspace() or "\uff01" <= character <= "\uff5e":
+        return unicodedata.normalize("NFKC", character)
+    return "-" if character == "\u2212" else character
+
+
+def _shown(text: str) -> str:
+    return text.strip() if len(text) < 40 else quoted(text)

@@ -1,0 +1,130 @@
+"""The user's names for vertices: tidying them, and finding the vertex that a name means."""
+
+import csv
+import difflib
+import re
+import unicodedata
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from itertools import islice
+from numbers import Real
+
+import numpy as np
+
+from .errors import InputError
+
+_WHOLE_NUMBER = re.compile(r"([+-]?\d{1,18})(\.0*)?")
+_INVISIBLE = {0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None}
+_MOST_COMPARED = 20_000
+_LONGEST_SHOWN = 60
+
+
+def tidy_text(text: str) -> str:
+    """`text` without the differences that nobody sees: outer spaces, and how accents are held."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return text.strip()
+
+
+def likeness(text: str) -> str:
+    """What is left of a name without its letter case, letter width and a final `.` or `.0`."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text)
+    return text.casefold().removesuffix(".0").rstrip(".")
+
+
+def quoted(value: object) -> str:
+    """A user's value as it is shown in a message."""
+    if not isinstance(value, str):
+        return str(value)[:_LONGEST_SHOWN]
+    return repr(value if len(value) <= _LONGEST_SHOWN else value[:_LONGEST_SHOWN] + "...")
+
+
+def plain_label(label: Hashable) -> Hashable:
+    """`label` with Python's own types in the place of numpy's."""
+    if type(label) is tuple:
+        return tuple(map(plain_label, label))
+    if isinstance(label, np.number | np.str_ | np.bytes_ | np.bool_):
+        plain: Hashable = label.item()
+        return plain
+    return label
+
+
+def split_names(text: str, delimiter: str = ",") -> list[str]:
+    """The names in `A,B,"C, D"`."""
+    try:
+        rows = list(csv.reader(text.splitlines(), delimiter=delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise InputError(f"cannot read the list {quoted(text)}: {error}") from error
+    return [name.strip() for row in rows for name in row if name.strip()]
+
+
+class Vertices:
+    """Finds vertices by label, or by the text that stands for a label."""
+
+    def __init__(self, labels: Sequence[Hashable]) -> None:
+        self.labels = labels
+
+    def find(self, name: Hashable) -> int | None:
+        """The index of the vertex called `name`; 7 and "7" stand for each other."""
+        name = plain_label(name)
+        spellings = [name]
+        if isinstance(name, str):
+            spellings.append(text := tidy_text(name))
+            if self.are_numbers and (number := _WHOLE_NUMBER.fullmatch(text)):
+                spellings.append(int(number[1]))
+        elif type(name) is int:
+            spellings.append(str(name))
+        return next((at for at in map(self._index, spellings) if at is not None), None)
+
+    def find_terminals(self, terminals: str | Iterable[Hashable]) -> list[int]:
+        """The index of each terminal. Text is a list with commas, unless it is one label."""
+        if isinstance(terminals, str):
+            terminals = [terminals] if self.find(terminals) is not None else split_names(terminals)
+        if not isinstance(terminals, Iterable):
+            raise InputError(f"terminals must be a list of vertices, not {quoted(terminals)}")
+        indices = []
+        for name in terminals:
+            if isinstance(name, bool | np.bool_) or not is_hashable(name):
+                raise InputError(f"terminals must be a list of vertices, but holds {quoted(name)}")
+            if (index := self.find(name)) is None:
+                raise InputError(f"terminal {self.describe_unknown(name)}")
+            indices.append(index)
+        return indices
+
+    def describe_unknown(self, name: Hashable) -> str:
+        """Says that `name` is no vertex, and what may have been meant."""
+        unknown = f"{quoted(name)} is not a vertex"
+        if isinstance(self.labels, range) and self.labels:
+            return f"{unknown}; they are numbered {self.labels[0]} to {self.labels[-1]}"
+        wanted = likeness(tidy_text(str(name)))
+        known = {likeness(str(label)): label for label in islice(self.labels, _MOST_COMPARED)}
+        for text, label in known.items():
+            if wanted in map(str.strip, text.split(",")) and isinstance(label, str) and "," in text:
+                return f'{unknown}; a name with a comma goes in double quotes: "{label}"'
+        near = [] if self.are_numbers else difflib.get_close_matches(wanted[:200], known, n=1)
+        return f"{unknown}; did you mean {quoted(known[near[0]])}?" if near else unknown
+
+    @cached_property
+    def are_numbers(self) -> bool:
+        return isinstance(self.labels, range) or set(map(type, self.labels)) == {int}
+
+    def _index(self, label: Hashable) -> int | None:
+        if not isinstance(self.labels, range):
+            return self._index_of.get(label)
+        if isinstance(label, Real) and label % 1 == 0:
+            number = int(label // 1)
+            return self.labels.index(number) if number in self.labels else None
+        return None
+
+    @cached_property
+    def _index_of(self) -> dict[Hashable, int]:
+        return dict(zip(self.labels, range(len(self.labels)), strict=True))
+
+
+def is_hashable(value: object) -> bool:
+    try:
+        hash(value)
+    except TypeError:
+        return False
+    return True
