@@ -1,0 +1,35 @@
+"""`steiner-gams run`: a GAMS file of one's own."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from . import options
+from .console import watching
+
+
+def command(
+    model: Annotated[Path, typer.Argument(metavar="MODEL.gms", help="The GAMS file to run.")],
+    backend: options.Backend = "auto",
+    as_json: options.Json = False,
+) -> None:
+    """Run a GAMS file, generated or your own, and print the result of its last solve.
+
+    Includes are looked for in the file's folder, and the log is written there. Gap and time limit
+    are the file's own options. The highs backend reads linear models (LP, MIP, RMIP) without loops.
+    """
+    from ..backends.choice import run_model
+    from ..problem.errors import NO_TREE_EXIT_STATUS, InputError
+    from ..problem.settings import BACKENDS, require_choice
+    from .run_report import print_run
+
+    require_choice("--backend", backend, BACKENDS)
+    if not model.is_file():
+        cause = "it is not a regular file" if model.exists() else "no such file"
+        raise InputError(f"cannot read {model}: {cause}")
+    with watching() as monitor:
+        result = run_model(model, backend, monitor)
+    print_run(result, as_json)
+    if result.status not in ("optimal", "feasible"):
+        raise typer.Exit(NO_TREE_EXIT_STATUS)

@@ -1,0 +1,123 @@
+"""GAMS's operators and functions on arrays of numbers."""
+
+import math
+from collections.abc import Callable
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..problem.arrays import Bools, Floats
+from .faults import Fault
+from .scanner import EPS
+
+_BELOW_ANY_DATA = 1e-310  # a sum of many EPS stays under this
+_MANY = 1000
+
+
+class Function(NamedTuple):
+    compute: Callable[..., Any]
+    least_operands: int = 1
+    most_operands: int = 1
+
+
+def _round(value: Floats, decimals: Floats | float = 0.0) -> Floats:
+    """Halves go away from zero, where numpy's go to the even neighbour."""
+    scale = 10.0 ** np.trunc(decimals)
+    rounded: Floats = np.sign(value) * np.floor(np.abs(value) * scale + 0.5) / scale
+    return rounded
+
+
+def _factorial(value: Floats) -> Floats:
+    table = np.array([math.factorial(n) for n in range(167)], dtype=np.float64)
+    known = np.isin(value, np.arange(len(table)))
+    return np.where(known, table[np.where(known, value, 0).astype(np.int64)], np.nan)
+
+
+FUNCTIONS = {
+    "abs": Function(np.abs),
+    "arctan": Function(np.arctan),
+    "ceil": Function(np.ceil),
+    "cos": Function(np.cos),
+    "edist": Function(lambda *values: np.sqrt(sum(value**2 for value in values)), 1, _MANY),
+    "exp": Function(np.exp),
+    "fact": Function(_factorial),
+    "floor": Function(np.floor),
+    "frac": Function(lambda value: value - np.trunc(value)),
+    "log": Function(np.log),
+    "log10": Function(np.log10),
+    "log2": Function(np.log2),
+    "max": Function(lambda *values: reduce(np.maximum, values), 2, _MANY),
+    "min": Function(lambda *values: reduce(np.minimum, values), 2, _MANY),
+    "mod": Function(np.fmod, 2, 2),
+    "power": Function(lambda base, n: np.where(n == np.floor(n), base**n, np.nan), 2, 2),
+    "round": Function(_round, 1, 2),
+    "sign": Function(np.sign),
+    "sin": Function(np.sin),
+    "sqr": Function(np.square),
+    "sqrt": Function(np.sqrt),
+    "tan": Function(np.tan),
+    "trunc": Function(np.trunc),
+}
+COMPARISONS: dict[str, Callable[..., Any]] = {
+    "<": np.less,
+    "<=": np.less_equal,
+    "=": np.equal,
+    "<>": np.not_equal,
+    ">=": np.greater_equal,
+    ">": np.greater,
+}
+LOGIC: dict[str, Callable[..., Any]] = {
+    "not": np.logical_not,
+    "and": np.logical_and,
+    "or": np.logical_or,
+    "xor": np.logical_xor,
+    "imp": lambda premise, conclusion: (premise == 0) | (conclusion != 0),
+    "eqv": lambda left, right: (left == 0) == (right == 0),
+}
+_ARITHMETIC: dict[str, Callable[..., Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "**": lambda base, exponent: np.where(base < 0, np.nan, base**exponent),
+    **{name: function.compute for name, function in FUNCTIONS.items()},
+}
+
+
+def without_eps(values: Floats) -> Floats:
+    return np.where(np.abs(values) < _BELOW_ANY_DATA, 0.0, values)
+
+
+def apply(name: str, *operands: Floats) -> Floats:
+    """An operator or function, element by element. An undefined result is a Fault, as in GAMS."""
+    if name in LOGIC:
+        return np.asarray(LOGIC[name](*operands), dtype=np.float64)
+    plain = [without_eps(operand) for operand in operands]
+    if name in COMPARISONS:
+        return np.asarray(COMPARISONS[name](*plain), dtype=np.float64)
+    if name in ("/", "mod") and not plain[1].all():
+        raise Fault("division by zero")
+    result = np.asarray(_ARITHMETIC[name](*plain), dtype=np.float64)
+    if name in ("+", "-", "*", "/"):
+        result[(result == 0) & _any(np.not_equal, operands, plain)] = EPS
+    if name in ("*", "/"):
+        result[(operands[0] == 0) | (operands[1] == 0)] = 0.0
+    if not np.isfinite(result).all():
+        _require_defined(name, result, plain)
+    return result
+
+
+def _any(test: Callable[..., Bools], *lists: Any) -> Bools:
+    """Where `test` holds for any operand."""
+    return reduce(np.logical_or, map(test, *lists))
+
+
+def _require_defined(name: str, result: Floats, operands: list[Floats]) -> None:
+    """INF may come only from INF, and NA only from NA."""
+    wrong = np.isnan(result) & ~_any(np.isnan, operands)
+    wrong |= np.isinf(result) & ~_any(np.isinf, operands)
+    if wrong.any():
+        shown = [f"{operand[wrong.argmax()]:g}" for operand in operands]
+        call = f"{name}({', '.join(shown)})" if name in FUNCTIONS else f" {name} ".join(shown)
+        raise Fault(f"{call} is undefined or too large")

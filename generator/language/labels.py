@@ -1,0 +1,74 @@
+"""The program's labels, numbered in order of first appearance, which is GAMS's order."""
+
+import re
+from collections.abc import Iterable
+
+from .faults import Fault
+from .limits import LONGEST_NAME, MOST_LABELS
+from .scanner import KEYWORDS
+
+_DIGIT_RUN = re.compile(r"([0-9]+)")
+_RESERVED = KEYWORDS - {"solve", "repeat", "singleton", "nonnegative", "semiint", "execute_unload"}
+
+
+class Labels(dict[str, int]):
+    """`labels[text]` is the number of an unquoted label, new or known. Case does not count."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.spellings: list[str] = []
+        self._by_lower_case: dict[str, int] = {}
+
+    def __missing__(self, text: str) -> int:
+        if text.lower() in _RESERVED:
+            raise Fault(
+                f"'{text}' is a keyword: put it in quotes, or close the list above with '/'"
+            )
+        number = self[text] = self._enter(text)
+        return number
+
+    def quoted(self, text: str) -> int:
+        """The number of a label that stood in quotes."""
+        if not text.strip():
+            raise Fault("a label cannot be empty")
+        return self._enter(text.rstrip(" "))
+
+    def spell(self, numbers: Iterable[int]) -> str:
+        """A record's labels as in a data list: `a.b`."""
+        return ".".join(self.spellings[number] for number in numbers)
+
+    def between(self, first: str, last: str) -> list[int]:
+        """The labels of the range `first*last`."""
+        if max(len(first), len(last)) > LONGEST_NAME:
+            raise Fault(f"a label in this range is longer than {LONGEST_NAME} characters")
+        if first.lower() == last.lower():
+            return [self._enter(first)]
+        starts, ends = _DIGIT_RUN.split(first), _DIGIT_RUN.split(last)
+        differing = [
+            place
+            for place, (start, end) in enumerate(zip(starts, ends, strict=False))
+            if start.lower() != end.lower()
+        ]
+        if len(starts) != len(ends) or len(differing) != 1 or differing[0] % 2 == 0:
+            raise Fault(f"the ends of the range {first}*{last} must differ in one number only")
+        place = differing[0]
+        low, high, width = int(starts[place]), int(ends[place]), len(starts[place])
+        if low > high or str(high).zfill(width) != ends[place]:
+            raise Fault(f"the range {first}*{last} does not count up from {first} to {last}")
+        if high - low >= MOST_LABELS:
+            raise Fault(f"the range {first}*{last} has more than {MOST_LABELS:,} labels")
+        prefix, suffix = "".join(starts[:place]), "".join(starts[place + 1 :])
+        return [self._enter(f"{prefix}{n:0{width}}{suffix}") for n in range(low, high + 1)]
+
+    def _enter(self, text: str) -> int:
+        lower_case = text.lower()
+        number = self._by_lower_case.get(lower_case)
+        if number is None:
+            if len(text) > LONGEST_NAME:
+                raise Fault(f"the label {text[:30]}... is longer than {LONGEST_NAME} characters")
+            number = len(self.spellings)
+            if number >= MOST_LABELS:
+                raise Fault(f"the model has more than {MOST_LABELS:,} labels")
+            self._by_lower_case[text if text == lower_case else lower_case] = number
+            self.spellings.append(text)
+        return number

@@ -1,0 +1,14 @@
+"""How large a model may be. Each limit is checked before the memory is asked for."""
+
+MOST_CHARACTERS = 250_000_000
+MOST_INCLUDES = 1_000
+DEEPEST_INCLUDE = 40
+MOST_LABELS = 5_000_000
+MOST_COMBINATIONS = 20_000_000
+MOST_NONZEROS = 50_000_000
+DEEPEST_NESTING = 100
+
+# These three are GAMS's own.
+MOST_DIMENSIONS = 20
+LONGEST_NAME = 63
+LARGEST_NUMBER = 1e300

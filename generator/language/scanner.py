@@ -1,0 +1,137 @@
+"""A cursor over the source. GAMS has no one set of tokens: what a word is depends on its place."""
+
+import math
+import re
+
+from .faults import Fault, unsupported
+from .limits import LARGEST_NUMBER, LONGEST_NAME
+
+# EPS is zero in arithmetic but true in a condition. It is held as the least positive float.
+EPS = 5e-324
+
+DIGITS = r"(?:[0-9]++(?:\.(?!\.)[0-9]*+)?|\.[0-9]++)(?:[eE][+-]?[0-9]++)?"
+NUMBER = rf"[+-]?(?:{DIGITS}|(?i:inf|eps|na|undf|yes|no))(?![\w.])"
+LABEL = r"[A-Za-z0-9][A-Za-z0-9_+\-]*+"
+QUOTED = r"""(?:'[^'\n]*+'|"[^"\n]*+")"""
+NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+BRACKETS = {"(": ")", "[": "]", "{": "}"}
+
+# The words that start a statement, and so end a declaration that lacks its semicolon.
+KEYWORDS = frozenset(
+    """abort acronym acronyms alias binary display else equation equations execute execute_unload
+    file files for free if integer loop model models negative nonnegative option options parameter
+    parameters positive put putclose repeat scalar scalars semicont semiint set sets singleton solve
+    sos1 sos2 table variable variables while""".split()  # noqa: SIM905
+)
+
+_BLANKS = re.compile(r"[ \n]*")
+_NUMBER = re.compile(NUMBER)
+_QUOTED = re.compile(QUOTED)
+_SHOWN = re.compile(r"\w{1,30}|.")
+_WORD_VALUES = {"inf": math.inf, "eps": EPS, "yes": 1.0, "no": 0.0}
+
+
+def number_value(text: str) -> float:
+    """The value of a number as GAMS spells it."""
+    if not _NUMBER.fullmatch(text):
+        raise Fault(f"expected a number, found '{text[:30]}'")
+    if text[-1].isalpha():
+        word = text.lstrip("+-").lower()
+        if word not in _WORD_VALUES:
+            raise unsupported(f"the special value {word.upper()}")
+        return -_WORD_VALUES[word] if text[0] == "-" else _WORD_VALUES[word]
+    value = float(text)
+    if abs(value) >= LARGEST_NUMBER:
+        raise Fault(f"the number {text[:30]} is too large; GAMS stops below {LARGEST_NUMBER:g}")
+    return value
+
+
+class Numbers(dict[str, float]):
+    """Values by spelling. Data repeats its numbers, so each is checked only once."""
+
+    def __missing__(self, text: str) -> float:
+        value = self[text] = number_value(text)
+        return value
+
+
+class Scanner:
+    def __init__(self, text: str, position: int = 0) -> None:
+        self.text = text
+        self.position = position
+
+    def skip_blanks(self) -> int:
+        """Move to the next token, and return its position."""
+        blanks = _BLANKS.match(self.text, self.position)
+        assert blanks
+        self.position = blanks.end()
+        return self.position
+
+    def next_character(self) -> str:
+        """The next token's first character, or "" at the end. Does not move."""
+        blanks = _BLANKS.match(self.text, self.position)
+        assert blanks
+        return self.text[blanks.end() : blanks.end() + 1]
+
+    def peek(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        blanks = _BLANKS.match(self.text, self.position)
+        assert blanks
+        return pattern.match(self.text, blanks.end())
+
+    def match(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        """Take `pattern` if it comes next, on this line or a later one."""
+        if found := self.peek(pattern):
+            self.position = found.end()
+        return found
+
+    def match_here(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        """Take `pattern` if it starts at the very cursor."""
+        if found := pattern.match(self.text, self.position):
+            self.position = found.end()
+        return found
+
+    def take(self, character: str) -> bool:
+        if self.next_character() != character:
+            return False
+        self.position = self.skip_blanks() + 1
+        return True
+
+    def expect(self, character: str) -> None:
+        if not self.take(character):
+            raise self.expected(f"'{character}'")
+
+    def open_bracket(self) -> str | None:
+        """Take any opening bracket, and return the one that must close it."""
+        opening = self.next_character()
+        return BRACKETS[opening] if opening in BRACKETS and self.take(opening) else None
+
+    def next_word(self) -> str:
+        """The next name in lower case, or "". Does not move."""
+        found = self.peek(NAME)
+        return found[0].lower() if found else ""
+
+    def take_word(self, *words: str) -> str | None:
+        return self.name().lower() if self.next_word() in words else None
+
+    def name(self, what: str = "a name") -> str:
+        if not (found := self.match(NAME)):
+            raise self.expected(what)
+        if len(found[0]) > LONGEST_NAME:
+            raise Fault(f"the name {found[0][:30]}... is longer than {LONGEST_NAME} characters")
+        return found[0]
+
+    def quoted(self) -> str | None:
+        if found := self.match(_QUOTED):
+            return found[0][1:-1]
+        if self.next_character() in ("'", '"'):
+            raise Fault("a closing quote is missing", self.skip_blanks())
+        return None
+
+    def number(self) -> float:
+        if not (found := self.match(_NUMBER)):
+            raise self.expected("a number")
+        return number_value(found[0])
+
+    def expected(self, what: str) -> Fault:
+        if found := self.peek(_SHOWN):
+            return Fault(f"expected {what}, found '{found[0]}'", found.start())
+        return Fault(f"expected {what}, found the end of the file", len(self.text.rstrip()))

@@ -1,0 +1,53 @@
+"""A program's text with its includes in place, and the way back to each file and line."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..problem.errors import InputError
+from ..problem.text import one_line
+from .faults import Fault
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A stretch of one file, and the switches that were on there."""
+
+    start: int
+    file: Path
+    first_line: int
+    switches: frozenset[str]
+
+
+@dataclass(frozen=True)
+class Source:
+    """Comments and directives are blanked out of `text`; lines and columns are kept."""
+
+    text: str
+    pieces: list[Piece]
+
+    def is_on(self, switch: str, position: int) -> bool:
+        """Whether `$onSWITCH` holds at a position."""
+        return switch in self._piece_at(position).switches
+
+    def place(self, position: int) -> str:
+        piece = self._piece_at(position)
+        line = piece.first_line + self.text.count("\n", piece.start, position)
+        return f"{piece.file}, line {line}"
+
+    @contextmanager
+    def reporting(self, current_position: Callable[[], int]) -> Iterator[None]:
+        """Turn a Fault into an InputError that names its file and line."""
+        try:
+            yield
+        except Fault as fault:
+            position = current_position() if fault.position is None else fault.position
+            raise InputError(one_line(f"{self.place(position)}: {fault}")) from None
+        except MemoryError:
+            place = self.place(current_position())
+            raise InputError(one_line(f"{place}: not enough memory for this statement")) from None
+
+    def _piece_at(self, position: int) -> Piece:
+        return self.pieces[bisect_right(self.pieces, position, key=lambda piece: piece.start) - 1]

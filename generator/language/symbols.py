@@ -1,0 +1,159 @@
+"""What a program declares: sets, parameters, variables, equations and models."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, ClassVar, TypeVar
+
+from ..problem.arrays import Ints
+from .faults import Fault
+from .labels import Labels
+from .limits import MOST_DIMENSIONS
+from .records import Records
+
+if TYPE_CHECKING:
+    from .syntax import Definition
+
+VARIABLE_BOUNDS = {
+    "free": (-math.inf, math.inf),
+    "positive": (0.0, math.inf),
+    "negative": (-math.inf, 0.0),
+    "binary": (0.0, 1.0),
+    "integer": (0.0, math.inf),
+}
+
+
+@dataclass(eq=False)
+class Symbol:
+    """`domain` has a set for each index, or None for `*`. It is None until the size is known.
+
+    Data is held by attribute: "" for a set or a parameter, "l", "up" and so on for the others.
+    """
+
+    kind: ClassVar[str] = "symbol"
+    name: str
+    domain: tuple[Set | None, ...] | None = None
+    has_values: bool = False
+    _data: dict[str, Records] = field(default_factory=dict)
+
+    @property
+    def dimension(self) -> int:
+        return len(self.domain or ())
+
+    def settle_dimension(self, dimension: int) -> tuple[Set | None, ...]:
+        """Check a use with so many indices; the first use decides if the declaration did not."""
+        if dimension > MOST_DIMENSIONS:
+            raise Fault(f"{self.name} has more than {MOST_DIMENSIONS} indices")
+        if self.domain is None:
+            self.domain = (None,) * dimension
+        if dimension != self.dimension:
+            indices = "1 index" if self.dimension == 1 else f"{self.dimension} indices"
+            raise Fault(f"{self.name} has {indices}, but is used with {dimension}")
+        return self.domain
+
+    def default(self, attribute: str) -> float:
+        return 0.0
+
+    def records(self, attribute: str = "") -> Records:
+        if attribute in self._data:
+            return self._data[attribute]
+        return Records.empty(self.dimension, self.default(attribute))
+
+    def store(self, records: Records, attribute: str = "") -> None:
+        self._data[attribute] = records
+
+
+@dataclass(eq=False)
+class Set(Symbol):
+    kind = "set"
+    is_assigned: bool = False
+    is_ordered: bool = True
+    is_domain: bool = False
+    order_is_used: bool = False
+
+    @property
+    def members(self) -> Ints:
+        """The labels of a one-dimensional set, ascending."""
+        return self.records().keys.reshape(-1)
+
+    def lies_within(self, other: Set) -> bool:
+        """Whether this set is `other`, or is declared as a subset of it at any remove."""
+        step: Set | None = self
+        while step is not None and step is not other:
+            step = step.domain[0] if step.domain else None
+        return step is other
+
+    def use_order(self, use: str) -> None:
+        """Check that `ord`, a lag or the like may rely on the order of this set."""
+        if self.is_assigned:
+            raise Fault(f"{use} needs a constant set, but {self.name} is assigned to")
+        if not self.is_ordered:
+            raise Fault(
+                f"{use} needs an ordered set, but the labels of {self.name} "
+                "first appeared in another order"
+            )
+        self.order_is_used = True
+
+
+@dataclass(eq=False)
+class Parameter(Symbol):
+    kind = "parameter"
+
+
+@dataclass(eq=False)
+class Variable(Symbol):
+    kind = "variable"
+    type: str | None = None
+
+    @property
+    def is_discrete(self) -> bool:
+        return self.type in ("binary", "integer")
+
+    def default(self, attribute: str) -> float:
+        lower, upper = VARIABLE_BOUNDS[self.type or "free"]
+        return {"lo": lower, "up": upper, "scale": 1.0, "prior": 1.0}.get(attribute, 0.0)
+
+
+@dataclass(eq=False)
+class Equation(Symbol):
+    kind = "equation"
+    definition: Definition | None = None
+
+
+@dataclass(eq=False)
+class Model(Symbol):
+    kind = "model"
+    equations: list[Equation] = field(default_factory=list)
+
+    def default(self, attribute: str) -> float:
+        return math.nan
+
+
+Kind = TypeVar("Kind", bound=Symbol)
+
+
+class SymbolTable:
+    """Symbols by name, whatever its case. An alias is a second name for the same Set."""
+
+    def __init__(self) -> None:
+        self.labels = Labels()
+        self._by_name: dict[str, Symbol] = {}
+
+    def get(self, name: str) -> Symbol | None:
+        return self._by_name.get(name.lower())
+
+    def add(self, name: str, symbol: Symbol) -> None:
+        self._by_name[name.lower()] = symbol
+
+    def require(self, name: str, kind: type[Kind]) -> Kind:
+        symbol = self.get(name)
+        if symbol is None:
+            raise Fault(f"{name} is not declared")
+        if not isinstance(symbol, kind):
+            raise Fault(f"{name} is declared as {symbol.kind}, not as {kind.kind}")
+        return symbol
+
+    def all(self, kind: type[Kind]) -> list[Kind]:
+        """The symbols of a kind, in order of declaration."""
+        return [each for each in dict.fromkeys(self._by_name.values()) if isinstance(each, kind)]

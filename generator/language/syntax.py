@@ -1,0 +1,192 @@
+"""The parsed program. Names are resolved, and everything here has passed the checks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from .faults import Fault
+from .limits import DEEPEST_NESTING
+from .symbols import Model, Set, Symbol, Variable
+
+
+@dataclass(frozen=True, eq=False)
+class Index:
+    """A running label. One that stands for a place in a tuple, as in `sum(A, ...)`, runs over the
+    domain of that place; `over` is None where that is `*`."""
+
+    name: str
+    over: Set | None
+
+
+@dataclass(frozen=True)
+class Shifted:
+    """A lag or lead: `t-1`, or the circular `t--1`."""
+
+    index: Index
+    within: Set
+    offset: Expression
+    is_circular: bool
+
+
+Argument = Index | Shifted | int  # an int is a label's number
+
+
+class Expression:
+    """Knows the indices that it depends on, and whether it holds a variable."""
+
+    def __init__(self, parts: Iterable[Expression] = (), arguments: Iterable[Argument] = ()):
+        self.parts = tuple(parts)
+        indices = set()
+        for argument in arguments:
+            if isinstance(argument, Shifted):
+                self.parts += (argument.offset,)
+                indices.add(argument.index)
+            elif isinstance(argument, Index):
+                indices.add(argument)
+        self.indices: frozenset[Index] = frozenset(indices).union(*(p.indices for p in self.parts))
+        self.has_variables: bool = any(part.has_variables for part in self.parts)
+        self.depth: int = 1 + max((part.depth for part in self.parts), default=0)
+        if self.depth > DEEPEST_NESTING:
+            raise Fault(f"this expression is nested more than {DEEPEST_NESTING} deep")
+
+
+class Number(Expression):
+    def __init__(self, value: float, *, is_truth: bool = False) -> None:
+        super().__init__()
+        self.value = value
+        self.is_truth = is_truth  # spelled `yes` or `no`
+
+
+class Reference(Expression):
+    """`C(I,J)`, `X.up(I,J)` or `M.objVal`. A variable without an attribute is an unknown."""
+
+    def __init__(self, symbol: Symbol, attribute: str, arguments: Iterable[Argument]) -> None:
+        self.symbol = symbol
+        self.attribute = attribute
+        self.arguments = tuple(arguments)
+        super().__init__(arguments=self.arguments)
+        self.has_variables = isinstance(symbol, Variable) and not attribute
+
+
+class Ordinal(Expression):
+    def __init__(self, index: Index, within: Set) -> None:
+        super().__init__(arguments=[index])
+        self.index = index
+        self.within = within
+
+
+class LabelValue(Expression):
+    """`I.val`: a label read as a number."""
+
+    def __init__(self, index: Index) -> None:
+        super().__init__(arguments=[index])
+        self.index = index
+
+
+class Cardinality(Expression):
+    def __init__(self, symbol: Symbol) -> None:
+        super().__init__()
+        self.symbol = symbol
+
+
+class SameAs(Expression):
+    def __init__(self, left: Argument, right: Argument) -> None:
+        super().__init__(arguments=[left, right])
+        self.left = left
+        self.right = right
+
+
+class Addition(Expression):
+    """Terms with their signs. Flat, so that a sum written out at length is not deep."""
+
+    def __init__(self, terms: Iterable[tuple[float, Expression]]) -> None:
+        self.terms = tuple(terms)
+        super().__init__(term for _, term in self.terms)
+
+
+class Operation(Expression):
+    """An operator or a function, applied to `parts`."""
+
+    def __init__(self, name: str, *operands: Expression) -> None:
+        super().__init__(operands)
+        self.name = name
+
+
+class Conditional(Expression):
+    """`body$condition`. The body is not evaluated where the condition fails."""
+
+    def __init__(self, body: Expression, condition: Expression) -> None:
+        super().__init__([body, condition])
+        self.body = body
+        self.condition = condition
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The indices that a sum, an assignment or an equation runs over, and conditions on them."""
+
+    indices: tuple[Index, ...]
+    conditions: tuple[Expression, ...]
+
+
+class Aggregate(Expression):
+    """`sum`, `prod`, `smin` or `smax`."""
+
+    def __init__(self, name: str, domain: Domain, body: Expression) -> None:
+        super().__init__([body, *domain.conditions])
+        self.name = name
+        self.domain = domain
+        self.body = body
+        self.indices -= set(domain.indices)
+
+
+@dataclass(frozen=True)
+class Definition:
+    """An equation as `difference` (left minus right) in `relation` (e, l, g or n) to zero."""
+
+    position: int
+    domain: Domain
+    arguments: tuple[Argument, ...]
+    relation: str
+    difference: Expression
+    data_used: tuple[Symbol, ...]
+
+
+@dataclass(frozen=True)
+class Assignment:
+    domain: Domain
+    target: Reference
+    value: Expression
+
+
+@dataclass(frozen=True)
+class Option:
+    name: str
+    value: float | str
+
+
+@dataclass(frozen=True)
+class Solve:
+    model: Model
+    type: str
+    objective: Variable
+    maximize: bool
+
+
+@dataclass(frozen=True)
+class Output:
+    """A `display`, or an `execute_unload`. Items are texts, or symbols with an attribute."""
+
+    items: tuple[str | tuple[Symbol, str], ...]
+    is_display: bool
+    conditions: tuple[Expression, ...] = ()
+
+
+@dataclass(frozen=True)
+class Abort:
+    message: str
+    conditions: tuple[Expression, ...]
+
+
+Statement = Assignment | Option | Solve | Output | Abort
