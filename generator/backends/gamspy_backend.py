@@ -65,9 +65,10 @@ def _explained(refusal: Refusal, installation: Installation) -> Refusal:
 
 
 def _default_solver(installation: Installation) -> str | None:
-    """CPLEX, where the licence is sure to cover it. A personal licence has another default."""
     licence = installation.licence
-    return "CPLEX" if licence is not None and licence.kind in ("demo", "community") else None
+    if licence is None:
+        return None
+    return "SCIP" if licence.is_personal else "CPLEX"
 
 
 def _package_file(name: str) -> Path:

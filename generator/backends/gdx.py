@@ -1,15 +1,46 @@
 """A GDX file's variables and scalars, read by the GDX library, which needs no licence."""
 
+import pickle
 import shutil
+import struct
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
-from ..problem.errors import BackendUnavailable, InputError
+from ..problem.errors import BackendUnavailable, InputError, SteinerError
 from .interface import RunResult
 from .levels import level_frame
 
 SIGNATURE = b"GAMSGDX"
+# In the header, this mark comes before the positions of the sections that follow the data.
+_INDEX_MARK = struct.pack("<i", 19510624)
+_INDEX = struct.Struct("<6q")
+_HEADER_BYTES = 1024
+_PATIENCE_SECONDS = 60
+_SLOWEST_BYTES_A_SECOND = 100_000
+
+
+def read_foreign_gdx(path: Path) -> RunResult:
+    """As `read_gdx`, for a file that may be damaged, on which the library can crash or hang."""
+    size = path.stat().st_size
+    if _is_cut_short(path, size):  # the library would make up the missing labels
+        raise _damaged(path)
+    try:
+        child = subprocess.run(
+            [sys.executable, "-P", "-m", __name__, str(path)],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            check=True,
+            timeout=_PATIENCE_SECONDS + size / _SLOWEST_BYTES_A_SECOND,
+        )
+        outcome: RunResult | SteinerError = pickle.loads(child.stdout)
+    except (subprocess.SubprocessError, pickle.UnpicklingError) as error:
+        raise _damaged(path) from error
+    if isinstance(outcome, SteinerError):
+        raise outcome
+    return outcome
 
 
 def read_gdx(path: Path) -> RunResult:
@@ -27,7 +58,7 @@ def read_gdx(path: Path) -> RunResult:
         try:
             symbols = _read_symbols(transfer, gamspy_base.directory, str(source))
         except Exception as error:  # the library raises plain Exception
-            raise InputError(f"{path}: this GDX file is damaged or cut short") from error
+            raise _damaged(path) from error
 
     result = RunResult("gdx")
     for symbol in symbols:
@@ -54,3 +85,24 @@ def _read_symbols(transfer: Any, system_folder: str, source: str) -> list[Any]:
     container = transfer.Container(system_directory=system_folder)
     container.read(source, symbols=wanted)
     return list(container.getSymbols())
+
+
+def _is_cut_short(path: Path, size: int) -> bool:
+    with path.open("rb") as file:
+        header = file.read(_HEADER_BYTES)
+    version = header.partition(SIGNATURE)[2][:1]
+    index = header.partition(_INDEX_MARK)[2]
+    if version != b"\x07":  # the only layout that we know
+        return False
+    return len(index) < _INDEX.size or max(_INDEX.unpack_from(index)) >= size
+
+
+def _damaged(path: Path) -> InputError:
+    return InputError(f"{path}: this GDX file is damaged or cut short")
+
+
+if __name__ == "__main__":
+    try:
+        pickle.dump(read_gdx(Path(sys.argv[1])), sys.stdout.buffer)
+    except SteinerError as failure:
+        pickle.dump(failure, sys.stdout.buffer)

@@ -13,8 +13,9 @@ from contextlib import suppress
 
 import psutil
 
-CANNOT_START = 127
-_LOOK_SECONDS = 0.05
+_CANNOT_START = 127
+_FIRST_PAUSE_SECONDS = 0.01
+_LONGEST_PAUSE_SECONDS = 0.5
 
 
 def main(command: list[str]) -> int:
@@ -24,27 +25,35 @@ def main(command: list[str]) -> int:
         child = subprocess.Popen(command, stdin=subprocess.DEVNULL)
     except OSError as error:
         print(f"cannot start {command[0]}: {error.strerror}", flush=True)
-        return CANNOT_START
-    abandoned = threading.Event()
-    threading.Thread(target=_obey, args=(child, abandoned), daemon=True).start()
-    signal.signal(signal.SIGTERM, lambda *_: abandoned.set())
+        return _CANNOT_START
+    over = threading.Event()
+    signal.signal(signal.SIGTERM, lambda *_: over.set())
+    for watch in (_obey, _await_exit):
+        threading.Thread(target=watch, args=(child, over), daemon=True).start()
 
     # gamspy gives GAMS a session of its own, so only parentage shows which processes are ours,
     # and only for as long as the parent lives.
     family: set[psutil.Process] = set()
-    while child.poll() is None and not abandoned.wait(_LOOK_SECONDS):
+    pause = _FIRST_PAUSE_SECONDS
+    while not over.wait(pause):
         family = {member for member in family if member.is_running()}
         family.update(psutil.Process().children(recursive=True))
+        pause = min(1.1 * pause, _LONGEST_PAUSE_SECONDS)
     _kill(family | set(psutil.Process().children(recursive=True)))
     status = child.wait()
     return status if status >= 0 else 128 - status
 
 
-def _obey(child: subprocess.Popen[bytes], abandoned: threading.Event) -> None:
+def _obey(child: subprocess.Popen[bytes], over: threading.Event) -> None:
     while os.read(0, 1):
         if sys.platform != "win32":  # there, only the console can interrupt
             child.send_signal(signal.SIGINT)
-    abandoned.set()
+    over.set()
+
+
+def _await_exit(child: subprocess.Popen[bytes], over: threading.Event) -> None:
+    child.wait()
+    over.set()
 
 
 def _kill(family: set[psutil.Process]) -> None:

@@ -14,10 +14,11 @@ _SOLVER_ENTRY = re.compile(r"^([A-Z]\w*) \d+ \d+ .* MIP\b", re.MULTILINE)
 
 @dataclass(frozen=True)
 class Licence:
-    """The two things about a licence that we may show."""
+    """All that we keep of a licence, and may show."""
 
     kind: str
     expiry: date | None
+    is_personal: bool = False
 
     @property
     def has_expired(self) -> bool:
@@ -57,10 +58,11 @@ def read_licence(path: Path) -> Licence | None:
     try:
         lines = [line.strip() for line in path.read_text(encoding="utf-8").splitlines()]
         kind = _KINDS[lines[2][:2]]
+        is_personal = "FREEPERSONAL" in lines[4]
         if lines[3][0] != "0":  # perpetual: its date only ends the right to upgrade
-            return Licence(kind, None)
+            return Licence(kind, None, is_personal)
         months = _MONTH_DIGITS.index(lines[3][1]) + 1  # a month of grace
         issued = datetime.strptime(lines[0][48:54], "%y%m%d").date()
     except (OSError, LookupError, ValueError):
         return None
-    return Licence(kind, issued + timedelta(days=months * _DAYS_IN_MONTH))
+    return Licence(kind, issued + timedelta(days=months * _DAYS_IN_MONTH), is_personal)

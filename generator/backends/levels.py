@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 # A variable's level for each tuple of labels; a scalar's tuple is empty.
 Records = dict[tuple[str, ...], float]
 
-STATUS_SCALARS = ("modelstatus", "solverstatus", "objective", "bestbound", "numrows", "numcolumns")
+_STATUS_SCALARS = ("modelstatus", "solverstatus", "objective", "bestbound")
 
 
 def level_frame(labels: Sequence[Sequence[str]], levels: Sequence[float]) -> pd.DataFrame:
@@ -42,11 +42,11 @@ def with_status_scalars(result: RunResult, scalars: Mapping[str, float]) -> RunR
     It takes the whole set of names, so that a user's own scalar `objective` means nothing to us.
     """
     named = {name.lower(): finite(value) for name, value in scalars.items()}
-    if not all(name in named for name in STATUS_SCALARS):
+    if not all(name in named for name in _STATUS_SCALARS):
         return result
 
     def count(name: str, known: int | None) -> int | None:
-        value = named[name]
+        value = named.get(name)
         return round(value) if known is None and value is not None else known
 
     return replace(
@@ -55,8 +55,8 @@ def with_status_scalars(result: RunResult, scalars: Mapping[str, float]) -> RunR
         solver_status=count("solverstatus", result.solver_status),
         rows=count("numrows", result.rows),
         columns=count("numcolumns", result.columns),
-        objective=result.objective if named["objective"] is None else named["objective"],
-        bound=result.bound if named["bestbound"] is None else named["bestbound"],
+        objective=named["objective"],  # the solver's own figures may be scaled
+        bound=named["bestbound"],
     )
 
 

@@ -68,7 +68,7 @@ def _size(rows: int | None, columns: int | None) -> str:
 
 
 def without_licence(lines: Iterable[str]) -> Iterator[str]:
-    """The lines of a listing or log, less the licence and the licensee, both of which GAMS prints."""
+    """The lines of a listing or log, less the licence and the licensee that GAMS prints."""
     in_echo = in_licensee = was_removed = False
     for line in lines:
         if _LICENSEE.match(line):

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from ..problem.errors import InputError
-from .gdx import SIGNATURE, read_gdx
+from .gdx import SIGNATURE, read_foreign_gdx
 from .interface import RunResult
 from .levels import with_status_scalars, without_false_levels
 from .listing import Listing
 
 _GDX_HEADER_BYTES = 32
-_LARGEST_LISTING_BYTES = 2**29
+_LARGEST_LISTING_BYTES = 2**28
 
 
 def read_results(path: Path) -> RunResult:
@@ -21,15 +21,15 @@ def read_results(path: Path) -> RunResult:
         with path.open("rb") as file:
             content = file.read(_GDX_HEADER_BYTES)
             is_gdx = SIGNATURE in content
-            while not is_gdx and (more := file.read(2**24)):
-                content += more
-                if len(content) > _LARGEST_LISTING_BYTES:
-                    raise InputError(f"{path}: a listing may have 512 MB; try the run's .gdx file")
+            if not is_gdx:
+                content += file.read(_LARGEST_LISTING_BYTES)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from error
+    if len(content) > _LARGEST_LISTING_BYTES:
+        raise InputError(f"{path}: a listing may have up to 256 MB; try the run's .gdx file")
     if not is_gdx:
         return read_listing(content, str(path))
-    result = read_gdx(path)
+    result = read_foreign_gdx(path)
     return without_false_levels(with_status_scalars(result, result.scalars))
 
 
