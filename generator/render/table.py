@@ -1,27 +1,27 @@
 """The symmetric weight matrix as the body of a GAMS table, continued in `+` blocks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..problem.errors import InputError
 from .literals import number
+from .records import columns_of
 
 LARGEST_TABLE_BYTES = 300_000_000
 _ROOMY_GAP = 2
 
 
-def table(edges: Sequence[tuple[int, int, float]], size: int, width: int) -> str:
+def table(edges: Iterable[tuple[int, int, float]], size: int, width: int) -> str:
     """Rows and columns 1..`size`, with 0 for a missing edge. Room is left for a semicolon.
 
     Labels and values are right-aligned in cells of one width, so each value has one column.
     """
-    triples = np.array(edges, np.float64).reshape(-1, 3)
-    tails, heads = triples[:, :2].T.astype(np.int64) - 1
-    values, codes = np.unique(np.append(0.0, triples[:, 2]), return_inverse=True)
+    tails, heads, weights = columns_of(edges) or np.empty((3, 0), np.int64)
+    values, codes = np.unique(np.append(0.0, weights), return_inverse=True)
     matrix = np.full((size, size), codes[0], np.min_scalar_type(len(values)))
-    matrix[tails, heads] = matrix[heads, tails] = codes[1:]
+    matrix[tails - 1, heads - 1] = matrix[heads - 1, tails - 1] = codes[1:]
 
     labels = [str(vertex) for vertex in range(1, size + 1)]
     digits = [number(value) for value in values.tolist()]

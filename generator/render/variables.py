@@ -12,6 +12,7 @@ from ..problem.proof import objective_scale
 from ..problem.reduction import Cuts
 from ..problem.settings import Settings
 from ..problem.tree import towards_root
+from .records import Rows
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def template_variables(data: ModelData, name: str, settings: Settings) -> dict[s
         "num_vertices": graph.num_vertices,
         "renamed": not is_numbered_from_one(graph),
         "terminals": (graph.terminal_indices + 1).tolist(),
-        "edges": _rows(graph.tails + 1, graph.heads + 1, graph.weights),
+        "edges": Rows(graph.tails + 1, graph.heads + 1, graph.weights),
         "fixed_cost": data.fixed_cost,
         "scale": scale,
         "objective": "St" if scale == 1 else "Z",
@@ -59,19 +60,15 @@ def is_numbered_from_one(instance: Instance) -> bool:
     return instance.labels == numbers or list(instance.labels) == list(numbers)
 
 
-def _rows(*columns: Any) -> list[tuple[Any, ...]]:
-    return list(zip(*(column.tolist() for column in columns), strict=True))
-
-
-def _cut_arcs(cuts: Cuts) -> list[tuple[Any, ...]]:
+def _cut_arcs(cuts: Cuts) -> Rows:
     numbers = np.repeat(np.arange(1, len(cuts.starts)), np.diff(cuts.starts))
     order = np.lexsort((cuts.heads, cuts.tails, numbers))
-    return _rows(numbers[order], cuts.tails[order] + 1, cuts.heads[order] + 1)
+    return Rows(numbers[order], cuts.tails[order] + 1, cuts.heads[order] + 1)
 
 
 def _start_flows(instance: Instance, tree: Ints) -> list[tuple[int, int, int]]:
     """Each arc of the tree, with the number of vertices whose flow it carries."""
-    parent_of: dict[int, int] = dict(_rows(*towards_root(instance, tree)))
+    parent_of: dict[int, int] = dict(iter(Rows(*towards_root(instance, tree))))
     waiting_for = Counter(parent_of.values())
     flow = dict.fromkeys(parent_of, 1)
     ready = [vertex for vertex in parent_of if not waiting_for[vertex]]
