@@ -1,7 +1,7 @@
 """The user's cache of instances. Nothing enters it, or is taken from it, unchecked."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -9,7 +9,7 @@ from ..problem.errors import InputError
 from ..problem.files import cache_folder
 from ..problem.monitor import Monitor
 from .download import Missing, Unreachable, Unusable, download, unpack
-from .known import Entry, sets
+from .known import Entry, entry_named, sets, sets_named
 from .sources import Source, download_sources, layouts
 
 _SUFFIXES = (".stp", ".txt", ".gr")
@@ -20,7 +20,30 @@ def instance_folder() -> Path:
     return cache_folder() / "instances"
 
 
-def fetch_set(set_name: str, monitor: Monitor, mirror: str | None = None) -> list[Path]:
+def describe_sets() -> str:
+    lines = [f"{'set':<10}  known optima  in the cache"]
+    for set_name, entries in sets().items():
+        cached = sum(path.suffix in _SUFFIXES for path in (instance_folder() / set_name).glob("*"))
+        lines.append(f"{set_name:<10}  {len(entries):>12}  {cached or '-':>12}")
+    return "\n".join([*lines, f"The cache is {instance_folder()}"])
+
+
+def require_known(names: Iterable[str]) -> None:
+    for name in names:
+        if not sets_named(name) and not entry_named(name):
+            choices = ", ".join(["orlib", "pace", *sets()])
+            raise InputError(f"no set or instance is called {name!r}; the sets are {choices}")
+
+
+def fetch_named(name: str, monitor: Monitor, mirror: str | None = None) -> list[Path]:
+    """The files of the set, group of sets or instance called `name`; none if there is no such."""
+    if set_names := sets_named(name):
+        return [file for each in set_names for file in _fetch_set(each, monitor, mirror)]
+    entry = entry_named(name)
+    return [*fetch_entries([entry], monitor, mirror).values()] if entry else []
+
+
+def _fetch_set(set_name: str, monitor: Monitor, mirror: str | None) -> list[Path]:
     """The files of a whole set, those included that came in its archive but have no entry."""
     entries = sets()[set_name]
     known = fetch_entries(entries, monitor, mirror)
@@ -49,7 +72,7 @@ def fetch_entries(
     return {entry: search.found[entry] for entry in entries}
 
 
-def why_not(path: Path, entry: Entry | None) -> str | None:
+def _why_not(path: Path, entry: Entry | None) -> str | None:
     """Why the file is not that entry's instance, or without an entry, not any instance."""
     from ..formats.reader import read
 
@@ -99,7 +122,7 @@ class _Search:
     def _look_in_cache(self, entry: Entry) -> None:
         for path in (self.folder / (entry.name + suffix) for suffix in _SUFFIXES):
             if entry not in self.found and path.is_file():
-                if problem := why_not(path, entry):
+                if problem := _why_not(path, entry):
                     self.rejections.append(f"{path}: {problem}")
                     self._bad_files.add(path)
                 else:
@@ -135,13 +158,13 @@ class _Search:
             entry = entry_of.get(file.stem)
             if entry in self.found:
                 continue
-            if problem := why_not(file, entry):
+            if problem := _why_not(file, entry):
                 inside = f", {file.name}" if str(address).endswith(".tgz") else ""
                 self.rejections.append(f"{address}{inside}: {problem}")
                 continue
             target = self.folder / file.name
             self.folder.mkdir(exist_ok=True)
-            if target.is_file() and why_not(target, entry):  # it may be the user's only copy
+            if target.is_file() and _why_not(target, entry):  # it may be the user's only copy
                 target.replace(target.with_name(f"{target.name}.rejected"))
             if not target.is_file():
                 file.replace(target)

@@ -1,0 +1,63 @@
+"""The geometry of the report's step charts, on a logarithmic x axis. The template draws them."""
+
+import math
+from dataclasses import dataclass
+
+from .summary import Steps
+
+WIDTH, HEIGHT = 560, 320
+LEFT, RIGHT, TOP, BOTTOM = 52, 540, 12, 272
+_MOST_TICKS = 8
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`paths` holds SVG path data by configuration; a tick is (position, label)."""
+
+    paths: dict[str, str]
+    x_ticks: list[tuple[float, str]]
+    y_ticks: list[tuple[float, str]]
+
+
+def profile_chart(curves: dict[str, Steps]) -> Chart:
+    greatest = max((x for steps in curves.values() for x, _ in steps), default=1.0)
+    base = 2 if greatest < 2**_MOST_TICKS else 10
+    y_ticks = [(share / 100, f"{share}%") for share in range(0, 101, 25)]
+    return _chart(curves, _powers(base, 1.0, greatest), "×", y_ticks)
+
+
+def time_chart(curves: dict[str, Steps], runs: int) -> Chart:
+    """`runs` is the most that one configuration could have solved."""
+    times = [x for steps in curves.values() for x, _ in steps] or [1.0]
+    sizes = (digit * 10**power for power in range(12) for digit in (1, 2, 5))
+    step = next(size for size in sizes if runs / size <= _MOST_TICKS - 2)
+    y_ticks = [(float(count), f"{count:,}") for count in range(0, max(runs, 1) + step, step)]
+    return _chart(curves, _powers(10, min(times), max(times)), " s", y_ticks)
+
+
+def _powers(base: int, least: float, greatest: float) -> list[float]:
+    """The powers of `base` that span the values, with room for the last step to show."""
+    first, last = (math.floor(math.log(value, base)) for value in (least, greatest * 1.02))
+    return [float(base) ** power for power in range(first, last + 2)]
+
+
+def _chart(
+    curves: dict[str, Steps], x_ticks: list[float], unit: str, y_ticks: list[tuple[float, str]]
+) -> Chart:
+    def across(x: float) -> float:
+        share = math.log(x / x_ticks[0]) / math.log(x_ticks[-1] / x_ticks[0])
+        return round(LEFT + share * (RIGHT - LEFT), 1)
+
+    def down(y: float) -> float:
+        return round(BOTTOM - y / y_ticks[-1][0] * (BOTTOM - TOP), 1)
+
+    def path(steps: Steps) -> str:
+        height_at = {across(x): down(y) for x, y in steps}
+        start = f"M{LEFT} {height_at.pop(LEFT, BOTTOM)}"
+        return start + "".join(f"H{x}V{y}" for x, y in height_at.items()) + f"H{RIGHT}"
+
+    return Chart(
+        {name: path(steps) for name, steps in curves.items()},
+        [(across(x), f"{x:,g}{unit}") for x in x_ticks],
+        [(down(y), text) for y, text in y_ticks],
+    )

@@ -1,0 +1,25 @@
+"""Figures as people read them. A missing one is blank."""
+
+from ..problem.text import plain_number
+
+
+def number(value: float | None) -> str:
+    if value is None:
+        return ""
+    plain = plain_number(value)
+    return f"{plain:,}" if isinstance(plain, int) else f"{plain:,.10g}"
+
+
+def seconds(value: float | None) -> str:
+    return "" if value is None else f"{value:,.3f}"
+
+
+def percent(share: float | None) -> str:
+    """A share too small for two decimals never shows as zero."""
+    if share is None:
+        return ""
+    return "<0.01%" if 0 < share < 0.00005 else f"{share:.2%}"
+
+
+def megabytes(value: float | None) -> str:
+    return "" if value is None else f"{value:,.0f}"

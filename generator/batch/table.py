@@ -1,0 +1,53 @@
+"""Rows as CSV and as a DataFrame."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..problem.errors import InputError
+from ..problem.files import write_text
+from ..problem.text import csv_cell, plain_number
+from .job import COLUMNS, Row
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+RESULTS = "results.csv"
+
+
+def csv_text(lines: Iterable[Iterable[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        [plain_number(cell) if isinstance(cell, float) else csv_cell(cell) for cell in line]
+        for line in lines
+    )
+    return text.getvalue()
+
+
+def write_results(folder: Path, rows: Sequence[Row]) -> None:
+    write_text(folder / RESULTS, csv_text([COLUMNS, *map(_cells, rows)]))
+
+
+def append_result(folder: Path, row: Row) -> None:
+    """Keeps the table up to date during a batch; the journal is what resuming relies on."""
+    try:
+        with (folder / RESULTS).open("ab") as file:
+            file.write(csv_text([_cells(row)]).encode(errors="backslashreplace"))
+    except OSError as error:
+        raise InputError(f"cannot write {folder / RESULTS}: {error.strerror}") from error
+
+
+def to_frame(rows: Sequence[Row]) -> pd.DataFrame:
+    import pandas as pd
+
+    # Before pandas 3, astype("str") would turn a missing value into the word "None".
+    types = {column: kind for column, kind in COLUMNS.items() if kind != "str"}
+    return pd.DataFrame(list(rows), columns=list(COLUMNS)).astype(types)
+
+
+def _cells(row: Row) -> list[object]:
+    return [row[column] for column in COLUMNS]
