@@ -1,0 +1,30 @@
+"""The contraction heuristic, after Plesník (1981, 1992).
+
+Neighbourhoods grow around the terminals. Those that touch are joined and contracted to one
+terminal, so that later paths may start anywhere on what is already built. Here the radius at least
+doubles in each round, which keeps the rounds few.
+"""
+
+import numpy as np
+
+from .distance_network import ends_of_paths, spanning_links
+from .graph import Graph, with_weights
+from .meter import Meter
+from .paths import nearest_terminals
+from .spanning import Tree, span
+
+
+def contraction_tree(graph: Graph, meter: Meter) -> Tree:
+    contracted = graph
+    while True:
+        meter.charge(10 * len(graph.targets))
+        nearest = nearest_terminals(contracted, 1)
+        links = spanning_links(contracted, nearest)
+        reach = 2 * links.lengths[links.lengths > 0].min(initial=np.inf)
+        touching = links.edges[links.lengths <= reach]
+        built = ends_of_paths(contracted, nearest, touching)
+        if len(touching) == len(links.edges):
+            return span(graph, built)
+        weights = contracted.weights.copy()
+        weights[touching] = weights[graph.edges[nearest.arcs[built > contracted.is_terminal]]] = 0
+        contracted = with_weights(graph, weights)._replace(is_terminal=built)

@@ -1,0 +1,113 @@
+"""Finds directed cuts that a fractional solution violates, by maximum flows.
+
+Koch and Martin (1998): each arc gets a little extra capacity, so that cuts with few arcs come
+first, and a cut that is found is filled up, so that the same flow goes on to find another.
+"""
+
+import numpy as np
+
+from ..problem.arrays import Bools, Floats, Ints
+from .compiling import IntTable, kernel
+from .dual_ascent import VertexSets
+from .graph import Graph
+from .meter import Meter, spend
+
+VIOLATION = 1e-5
+_EMPTY = 1e-9
+_WORK_PER_ARC = 2000
+
+
+def violated_sets(
+    graph: Graph, root: int, order: Ints, capacities: Floats, nested: int, meter: Meter
+) -> VertexSets:
+    """Sets without the root, each led by a terminal of `order`, that less than one unit enters."""
+    size = len(graph.is_terminal)
+    room = min(len(order) * nested * size, 2_000_000 + size)
+    found = VertexSets(np.zeros(len(order) * nested + 1, np.int64), np.empty(room, np.int64))
+    supplied = np.zeros(size, np.bool_)
+    supplied[root] = True
+    count = _separate(
+        graph,
+        order,
+        nested,
+        capacities[graph.twins],
+        np.zeros(len(capacities)),
+        supplied,
+        np.zeros((5, size), np.int64),
+        found,
+        meter.dial,
+        meter.work + _WORK_PER_ARC * (len(capacities) + 10_000),
+    )
+    return VertexSets(found.starts[: count + 1], found.members[: found.starts[count]])
+
+
+@kernel
+def _separate(
+    graph: Graph,
+    order: Ints,
+    nested: int,
+    capacities: Floats,
+    flows: Floats,
+    supplied: Bools,
+    scratch: IntTable,
+    found: VertexSets,
+    dial: Ints,
+    limit: int,
+) -> int:
+    """Flow runs backwards, from the terminal to the root or to a terminal that has its unit."""
+    visits, queue, entering = scratch[0], scratch[1], scratch[2]
+    used, used_by = scratch[3], scratch[4]
+    starts, targets, twins = graph.starts, graph.targets, graph.twins
+    visit = count = 0
+    for turn in range(len(order)):
+        terminal = order[turn]
+        total, cuts, used_count = 0.0, 0, 0
+        while total < 1 - VIOLATION and cuts < nested:
+            visit += 1
+            visits[terminal], queue[0] = visit, terminal
+            size, scanned, work, stuck = 1, 0, 0, True
+            while scanned < size and stuck:
+                vertex = queue[scanned]
+                scanned += 1
+                if used_by[vertex] != turn + 1:
+                    used_by[vertex], used[used_count] = turn + 1, vertex
+                    used_count += 1
+                work += 2 + starts[vertex + 1] - starts[vertex]
+                for arc in range(starts[vertex], starts[vertex + 1]):
+                    target = targets[arc]
+                    if visits[target] == visit or capacities[arc] - flows[arc] <= _EMPTY:
+                        continue
+                    if not supplied[target]:
+                        visits[target], entering[target], queue[size] = visit, arc, target
+                        size += 1
+                        continue
+                    amount, inner = capacities[arc] - flows[arc], vertex
+                    while inner != terminal:
+                        if capacities[entering[inner]] - flows[entering[inner]] < amount:
+                            amount = capacities[entering[inner]] - flows[entering[inner]]
+                        inner = targets[twins[entering[inner]]]
+                    flows[arc] += amount
+                    inner = vertex
+                    while inner != terminal:
+                        flows[entering[inner]] += amount
+                        flows[twins[entering[inner]]] -= amount
+                        inner = targets[twins[entering[inner]]]
+                    total += amount
+                    stuck = False
+            first = found.starts[count]
+            if not spend(dial, work, limit) or first + size > len(found.members):
+                return count
+            if stuck:
+                for at in range(size):
+                    found.members[first + at] = queue[at]
+                    for arc in range(starts[queue[at]], starts[queue[at] + 1]):
+                        if visits[targets[arc]] != visit and capacities[arc] >= 0:
+                            capacities[arc] = 1.0
+                cuts += 1
+                count += 1
+                found.starts[count] = first + size
+        supplied[terminal] = cuts < nested or total >= 1 - VIOLATION
+        for at in range(used_count):
+            for arc in range(starts[used[at]], starts[used[at] + 1]):
+                flows[arc] = 0.0
+    return count
