@@ -36,7 +36,7 @@ def parse_coordinates(
 
 def _place_among_neighbours(points: Floats, edges: Edges) -> int:
     """Fill in the missing points, such as those of the terminals that stand for a whole group."""
-    missing = np.isnan(points).any(axis=1)
+    missing = np.isnan(points[:, 0])
     if missing.any():
         tails, heads = np.r_[edges[0], edges[1]], np.r_[edges[1], edges[0]]
         outward = missing[tails] & ~missing[heads]

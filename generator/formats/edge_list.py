@@ -1,50 +1,56 @@
 """A table with an edge in each row, and the user's own names for the vertices."""
 
+import csv
 import re
-from array import array
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
-from itertools import chain, count, islice
-from operator import itemgetter
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..problem.arrays import Ints
-from ..problem.labels import likeness, quoted, tidy_text
+from ..problem.labels import likenesses, quoted, tidy_texts
+from .bulk import Coded, Grid
 from .header import Header
 from .numerals import is_number, parse_weights
 from .source import Graph, Source
-from .table import Row, Table
+from .table import DelimitedText, Row, Table
 
-_BATCH = 256
+_MOST_ODD_ROWS = 1000
 _WHOLE_NUMBERS = re.compile(r"(?:(?:0|-?[1-9][0-9]{0,17})\0)*+")
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|celkem):?", re.IGNORECASE)
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
 
 
+@dataclass(frozen=True)
+class _Cells:
+    """The row of each edge, its two ends one after the other, and its weight."""
+
+    rows: Ints
+    ends: Coded
+    weights: Coded | None
+
+
 def parse_edge_list(source: Source, table: Table, header: Header) -> Graph:
-    code_of: dict[str, int] = defaultdict(count().__next__)
-    codes, row_of_edge = array("q"), array("q")
-    weight_texts: list[str] = []
-    for indices, ends, weights in _batches(source, table, header):
-        codes.extend(map(code_of.__getitem__, ends))
-        row_of_edge.extend(indices)
-        weight_texts += weights
-    if not row_of_edge:
+    cells = _in_bulk(source, table, header) or _row_by_row(source, table, header)
+    if not len(cells.rows):
         raise source.error("there are no edges below the column names")
 
-    def place(edge: int) -> int | str:
-        return table.place(row_of_edge[edge])
+    def place(column: Coded, code: int) -> int | str:
+        cells_per_row = len(column.codes) // len(cells.rows)
+        return table.place(int(cells.rows[(column.codes == code).argmax() // cells_per_row]))
 
-    costs = np.ones(len(row_of_edge))
-    if header.weight is not None:
-        costs = parse_weights(source, weight_texts, place, continental=table.delimiter == ";")
-    names = list(map(tidy_text, code_of))
-    for name in sorted(_SPREADSHEET_ERRORS.union([""]).intersection(names)):
-        cause = f"{name} is a spreadsheet's error, not a vertex" if name else "a vertex is missing"
-        raise source.error(cause, place(codes.index(names.index(name)) // 2))
+    costs = np.ones(len(cells.rows))
+    if weights := cells.weights:
+        continental = table.delimiter == ";"
+        costs = parse_weights(
+            source, weights.texts, lambda code: place(weights, code), continental=continental
+        )[weights.codes]
+    names = cells.ends.texts
+    for name in sorted(_SPREADSHEET_ERRORS.intersection(names)):
+        where = place(cells.ends, names.index(name))
+        raise source.error(f"{name} is a spreadsheet's error, not a vertex", where)
     labels, vertex_of_code = _vertices(source, names)
-    vertices = vertex_of_code[np.frombuffer(codes, np.int64)]
+    vertices = vertex_of_code[cells.ends.codes]
     return Graph(labels, vertices[::2], vertices[1::2], costs)
 
 
@@ -57,40 +63,57 @@ def _are_whole_numbers(names: list[str]) -> bool:
     return bool(_WHOLE_NUMBERS.fullmatch("\0".join(names) + "\0"))
 
 
-def _batches(
-    source: Source, table: Table, header: Header
-) -> Iterator[tuple[Sequence[int], list[str], list[str]]]:
-    """Row indices, both ends of each edge in turn, and weights. Regular rows go in bulk."""
-    ends_of = itemgetter(*header.ends)
-    rows = islice(table.rows(), header.first_row, None)
-    start = header.first_row
-    while batch := list(islice(rows, _BATCH)):
-        indices: Sequence[int] = range(start, start + len(batch))
-        start += len(batch)
-        ends = list(chain.from_iterable(map(ends_of, batch))) if _is_even(batch, header) else [""]
-        if not all(map(str.strip, ends)):
-            kept = [
-                (index, row + [""] * (header.width - len(row)))
-                for index, row in zip(indices, batch, strict=True)
-                if any(row) and _is_edge(source, table, header, index, row)
-            ]
-            indices, batch = [index for index, _ in kept], [row for _, row in kept]
-            ends = list(chain.from_iterable(map(ends_of, batch)))
-        weights = [] if header.weight is None else list(map(itemgetter(header.weight), batch))
-        yield indices, ends, weights
+def _in_bulk(source: Source, table: Table, header: Header) -> _Cells | None:
+    """The same as `_row_by_row`, or None if the table is too irregular."""
+    if not isinstance(table, DelimitedText) or not (grid := Grid.of(table.text, table.delimiter)):
+        return None
+    regular = grid.is_blank_from(header.width)
+    for column in [*header.ends] if header.weight is None else [*header.ends, header.weight]:
+        regular &= grid.is_filled(column)
+    rows, odd_rows = (
+        header.first_row + np.flatnonzero(kind[header.first_row :])
+        for kind in (regular, ~regular & ~grid.is_blank_from(0))
+    )
+    if not len(rows) or len(odd_rows) > _MOST_ODD_ROWS:
+        return None
+    ends = grid.coded(rows, [*header.ends])
+    weights = None if header.weight is None else grid.coded(rows, [header.weight])
+    if ends is None or (weights is None and header.weight is not None):
+        return None
+    names = tidy_texts(ends.texts)
+    if not all(names):
+        return None
+    trial = Source(source.path)
+    for index in odd_rows.tolist():
+        try:
+            row = next(csv.reader([grid.line(index)], delimiter=table.delimiter))
+        except csv.Error:
+            return None
+        if _is_edge(trial, table, header, index, tidy_texts(row)):
+            return None
+    source.warnings += trial.warnings
+    return _Cells(rows, Coded(names, ends.codes), weights)
 
 
-def _is_even(batch: list[Row], header: Header) -> bool:
-    """Whether every row has all its cells, and none beyond."""
-    widths = set(map(len, batch))
-    if widths == {header.width}:
-        return True
-    return min(widths) >= header.width and not any(any(row[header.width :]) for row in batch)
+def _row_by_row(source: Source, table: Table, header: Header) -> _Cells:
+    rows, ends, weights = [], [], []
+    code_of: dict[str, int] = {}
+    for index, row in table.filled_rows():
+        if index >= header.first_row and _is_edge(source, table, header, index, row):
+            rows.append(index)
+            ends += [code_of.setdefault(row[at], len(code_of)) for at in header.ends]
+            if header.weight is not None:
+                weights.append(row[header.weight] if header.weight < len(row) else "")
+    return _Cells(
+        np.array(rows, np.int64),
+        Coded(list(code_of), np.array(ends, np.int64)),
+        None if header.weight is None else Coded(weights, np.arange(len(weights))),
+    )
 
 
 def _is_edge(source: Source, table: Table, header: Header, index: int, row: Row) -> bool:
     """False for the rows that people put between edges; an error for a broken edge."""
-    cells = [tidy_text(cell) for cell in row] + [""] * header.width
+    cells = row + [""] * header.width
     filled = [cell for cell in cells if cell]
     if not filled or (len(filled) == 1 and filled[0].startswith("# ")):
         return False
@@ -121,7 +144,7 @@ def _vertices(source: Source, names: list[str]) -> tuple[Sequence[Hashable], Int
         return range(first, last + 1) if consecutive else numbers.tolist(), vertices
     labels = list(map(str, names))
     vertices = np.arange(len(names))
-    if len(set(map(likeness, labels))) < len(labels):
+    if len(set(likenesses(labels))) < len(labels):
         labels = list(dict.fromkeys(labels))
         vertex_of = {label: vertex for vertex, label in enumerate(labels)}
         vertices = np.fromiter(map(vertex_of.__getitem__, names), np.int64)
@@ -131,7 +154,7 @@ def _vertices(source: Source, names: list[str]) -> tuple[Sequence[Hashable], Int
 
 def _warn_of_lookalikes(source: Source, labels: list[str]) -> None:
     first_like: dict[str, str] = {}
-    for label in labels:
-        if (first := first_like.setdefault(likeness(label), label)) != label:
+    for label, likeness in zip(labels, likenesses(labels), strict=True):
+        if (first := first_like.setdefault(likeness, label)) != label:
             source.warn(f"{quoted(first)} and {quoted(label)} are read as two different vertices")
             return

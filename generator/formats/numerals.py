@@ -24,6 +24,8 @@ def _numeral(decimal: str, thousands: str) -> re.Pattern[str]:
 _NUMERAL = {".": _numeral(".", ","), ",": _numeral(",", ".")}
 _TO_PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_ONLY_DECIMAL_COMMAS = re.compile(r"(?:[0-9]++(?:,[0-9]++)?+\0)*+")
+_SURE = re.compile(r",(?![0-9]{3}\0)")  # a comma that cannot stand between thousands
 
 Place = Callable[[int], int | str]
 
@@ -66,6 +68,9 @@ def parse_weights(
 def _plain_numerals(
     source: Source, texts: Sequence[str], place: Place, continental: bool
 ) -> Sequence[str]:
+    joined = "\0".join(texts) + "\0"
+    if _ONLY_DECIMAL_COMMAS.fullmatch(joined) and source.decimal != "." and _SURE.search(joined):
+        return joined[:-1].replace(",", ".").split("\0")
     mark = source.decimal or _decimal_mark(source, texts, place, continental)
     other = "," if mark == "." else "."
     plain = []
@@ -87,7 +92,7 @@ def _plain_numerals(
 
 def _decimal_mark(source: Source, texts: Sequence[str], place: Place, continental: bool) -> str:
     """The mark that the unambiguous numbers use. It settles how the others are read."""
-    seen = set()
+    seen: set[str] = set()
     first_doubt: dict[str, int] = {}
     for at, written in enumerate(texts):
         if written.isdecimal() or isinstance(written, StoredNumber):

@@ -176,7 +176,9 @@ def _parse_workbook(
     if len(chosen) > 1:
         titles = list_names([sheet.title for sheet in chosen])
         raise source.error(f"the sheets {titles} could each be the graph; choose with --sheet")
-    return _parse_table(source, chosen[0], options), listed and TerminalList(source, listed)
+    return _parse_table(source, chosen[0], options), TerminalList(
+        source, listed
+    ) if listed else None
 
 
 def _holds_graph(source: Source, sheet: Sheet, options: _TableOptions) -> bool:

@@ -247,7 +247,8 @@ def _same_number(one: str, other: str) -> bool:
 
 
 def _parse_terminals(source: Source, section: _Section, size: int) -> Ints:
-    terminals, roots = [], []
+    terminals: list[int] = []
+    roots: list[int] = []
     declared, declared_on, line = None, section.line, section.line
     for line, key, values in section.lines():
         if key in ("t", "root") and len(values) == 1:

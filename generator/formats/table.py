@@ -18,6 +18,7 @@ _DELIMITERS = "\t;|,"
 _SAMPLE = 1 << 16
 _SEPARATOR_LINE = re.compile(r'"?sep=([^"\n])"?[^\w\n]*+(?=\n)', re.IGNORECASE)
 _COMMENT_LINE = re.compile(r"^[^\S\n]*+(#|%)(?![^\s#%]).*", re.MULTILINE)
+_OUTER_SPACES = re.compile(r"^ ++|(?<! ) ++$", re.MULTILINE)
 
 
 class Table(ABC):
@@ -55,6 +56,8 @@ class Sheet(Table):
 
 
 class DelimitedText(Table):
+    delimiter: str
+
     def __init__(self, source: Source, text: str, least_width: int = 3) -> None:
         self._source = source
         if stated := _SEPARATOR_LINE.match(text):
@@ -64,30 +67,31 @@ class DelimitedText(Table):
         if self.delimiter == " ":
             text = _COMMENT_LINE.sub("", text) if "#" in text or "%" in text else text
             text = text.replace("\t", " ").replace("\xa0", " ")
+            if '"' not in text:
+                while "  " in text:
+                    text = text.replace("  ", " ")
+            text = _OUTER_SPACES.sub("", text) if "  " in text else text
+            text = text.replace("\n ", "\n").replace(" \n", "\n").strip(" ")
         if '" ' in text and self.delimiter != " ":
             text = re.sub(f'" ++(?={re.escape(self.delimiter)}|\n|$)', '"', text)
-        self._text = text
+        self.text = text
 
     def rows(self) -> Iterator[Row]:
-        if '"' not in self._text:  # much the faster way
-            for line in lines_of(self._text):
-                yield line.split(None if self.delimiter == " " else self.delimiter)
+        if '"' not in self.text:  # much the faster way
+            for line in lines_of(self.text):
+                yield line.split(self.delimiter)
             return
         for _, row in self._quoted_rows():
             yield row
 
     def place(self, row: int) -> int:
-        if '"' not in self._text:
+        if '"' not in self.text:
             return row + 1
         return next(islice(self._quoted_rows(), row, None))[0]
 
     def _quoted_rows(self) -> Iterator[tuple[int, Row]]:
-        lines = lines_of(self._text, keep_ends=True)
-        if self.delimiter == " ":
-            lines = (line.strip() + "\n" for line in lines)
-        reader = csv.reader(
-            lines, delimiter=self.delimiter or ",", skipinitialspace=True, strict=True
-        )
+        lines = lines_of(self.text, keep_ends=True)
+        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
         line = 1
         try:
             for row in reader:

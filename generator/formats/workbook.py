@@ -69,8 +69,8 @@ def _load(source: Source, raw: bytes) -> list[Sheet]:
         warnings.simplefilter("ignore")  # about styles and extensions, which we do not use
         book = load_workbook(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
         for sheet in book.worksheets:
-            sheet.reset_dimensions()  # type: ignore[attr-defined]  # writers state them wrongly
-            rows = []
+            sheet.reset_dimensions()  # writers state them wrongly
+            rows: list[Row] = []
             for values in sheet.iter_rows(values_only=True):
                 cells_left -= max(len(values), 1)
                 if cells_left < 0 or len(rows) == _MOST_ROWS:

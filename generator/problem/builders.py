@@ -38,7 +38,7 @@ def from_edges(edges: Iterable[Any], terminals: Iterable[Hashable], name: str) -
     rows = list(_edge_rows(edges))
     if rows and all(len(row) == 2 for row in rows):
         return _build(name, [(u, v, 1) for u, v in rows], terminals, warnings=[_UNWEIGHTED])
-    return _build(name, [(*row, None)[:3] for row in rows], terminals)
+    return _build(name, [(u, v, rest[0] if rest else None) for u, v, *rest in rows], terminals)
 
 
 def from_networkx(
@@ -195,7 +195,7 @@ def _cells(column: pd.Series[Any]) -> list[Any]:
 
 
 def _edge_columns(frame: pd.DataFrame, columns: Sequence[Hashable] | None) -> list[int]:
-    present = list(frame.columns)
+    present: list[Hashable] = list(frame.columns)
     if columns is not None:
         wanted = split_names(columns) if isinstance(columns, str) else list(columns)
         if len(wanted) not in (2, 3) or any(wanted.count(name) > 1 for name in wanted):
@@ -223,7 +223,7 @@ def _is_matrix(frame: pd.DataFrame) -> bool:
     rows, columns = list(map(str, frame.index)), list(map(str, frame.columns))
     if not (len(rows) == len(set(rows)) == len(columns) > 0 and set(rows) == set(columns)):
         return False
-    if list(frame.columns) != [0, 1, 2]:
+    if columns != ["0", "1", "2"]:
         return True
     # Three unnamed edges look like this too, but have no empty diagonal.
     diagonal = [_as_float(frame.iloc[rows.index(str(at)), at]) for at in range(3)]

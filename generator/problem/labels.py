@@ -26,11 +26,18 @@ def tidy_text(text: str) -> str:
     return text.strip()
 
 
+def tidy_texts(texts: list[str]) -> list[str]:
+    return list(map(str.strip if all(map(str.isascii, texts)) else tidy_text, texts))
+
+
 def likeness(text: str) -> str:
     """What is left of a name without its letter case, letter width and a final `.` or `.0`."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text)
-    return text.casefold().removesuffix(".0").rstrip(".")
+    return likenesses([text])[0]
+
+
+def likenesses(texts: list[str]) -> list[str]:
+    joined = unicodedata.normalize("NFKC", "\0".join(texts)).casefold() + "\0"
+    return joined.replace(".0\0", "\0").replace(".\0", "\0").split("\0")[:-1]
 
 
 def quoted(value: object) -> str:
