@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-import pandas as pd
-
 from ..language import Answer, Execution, LinearProgram
 from ..problem.monitor import Monitor
 from .highs_solver import solve
 from .interface import INTERRUPTED, NOTHING_RETURNED, RunResult
+from .levels import level_frame, with_status_scalars, without_false_levels
 
 NAME = "highs"
 
@@ -54,11 +53,8 @@ def _result(execution: Execution, program: LinearProgram, answer: Answer) -> Run
     objective, levels = None, {}
     if answer.levels is not None:
         objective = float(answer.levels[program.objective])
-        for name, labels, values in execution.levels():
-            columns = [pd.Series(texts, dtype=str) for _, texts in labels]
-            names = _column_names([index for index, _ in labels])
-            levels[name] = pd.DataFrame(dict(zip(names, [*columns, values], strict=True)))
-    return RunResult(
+        levels = {name: level_frame(labels, values) for name, labels, values in execution.levels()}
+    result = RunResult(
         backend=NAME,
         model_status=answer.model_status,
         solver_status=answer.solver_status,
@@ -69,14 +65,7 @@ def _result(execution: Execution, program: LinearProgram, answer: Answer) -> Run
         levels=levels,
         scalars=_known(execution.scalars),
     )
-
-
-def _column_names(indices: list[str]) -> list[str]:
-    """The domains' names, numbered if they would clash, and then `level`."""
-    names = [*indices, "level"]
-    if len(set(names)) == len(names):
-        return names
-    return [*(f"{index}_{place}" for place, index in enumerate(indices, 1)), "level"]
+    return without_false_levels(with_status_scalars(result, execution.scalars))
 
 
 def _known(scalars: dict[str, float]) -> dict[str, float]:

@@ -1,7 +1,9 @@
 """One call of HiGHS on plain arrays."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import highspy
@@ -29,6 +31,9 @@ class Task:
     start_values: Floats
     options: dict[str, float | int | str | bool]
 
+    def with_options(self, **options: float | int | str | bool) -> Task:
+        return replace(self, options={**self.options, **options})
+
 
 class Bounds(NamedTuple):
     best: float
@@ -52,13 +57,11 @@ class Outcome:
 Event = str | Bounds | Incumbent  # a str is a piece of the log
 
 
-def run_highs(
-    task: Task, report: Callable[[Event], None], should_stop: Callable[[], bool]
-) -> Outcome:
+def run_highs(task: Task, report: Callable[[Event], None]) -> Outcome:
     """Blocks until HiGHS returns. Call it on a new thread: HiGHS ties its workers to the caller."""
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("log_to_console", False)
-    _listen(highs, report, should_stop, is_mip=bool(task.is_integer.any()))
+    _listen(highs, report)
     for name, value in task.options.items():
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise BackendError(f"HiGHS does not accept {name} = {value}")
@@ -104,18 +107,8 @@ def _load(highs: highspy.Highs, task: Task) -> None:
         highs.setSolution(len(columns), columns, task.start_values)
 
 
-def _listen(
-    highs: highspy.Highs,
-    report: Callable[[Event], None],
-    should_stop: Callable[[], bool],
-    *,
-    is_mip: bool,
-) -> None:
+def _listen(highs: highspy.Highs, report: Callable[[Event], None]) -> None:
     latest = None
-
-    def stop_if_asked(event: Any) -> None:
-        if should_stop():
-            event.interrupt()
 
     def on_search(event: Any) -> None:
         nonlocal latest
@@ -123,14 +116,9 @@ def _listen(
         if bounds != latest:
             latest = bounds
             report(bounds)
-        stop_if_asked(event)
 
     highs.cbLogging.subscribe(lambda event: report(event.message))
-    if is_mip:
-        highs.cbMipInterrupt.subscribe(on_search)
-        highs.cbMipImprovingSolution.subscribe(
-            lambda event: report(Incumbent(np.array(event.data_out.mip_solution)))
-        )
-    else:
-        highs.cbSimplexInterrupt.subscribe(stop_if_asked)
-        highs.cbIpmInterrupt.subscribe(stop_if_asked)
+    highs.cbMipInterrupt.subscribe(on_search)
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: report(Incumbent(np.array(event.data_out.mip_solution)))
+    )

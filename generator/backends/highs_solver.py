@@ -82,10 +82,8 @@ class _Search:
         return self._judge(outcome, codes.INTERRUPTED if self._interrupted else solver_status)
 
     def _run(self, task: Task) -> Outcome:
-        seconds = self._stop_at - time.monotonic()
-        if seconds <= 0 or self._interrupted:
-            return Outcome("kTimeLimit")
-        task = replace(task, options={**task.options, "time_limit": seconds})
+        if self._interrupted:
+            return Outcome("kInterrupt")
         outcome, self._interrupted = watch(task, self._stop_at, self._on_event)
         return outcome
 
@@ -93,8 +91,8 @@ class _Search:
         if isinstance(event, Incumbent):
             self._offer(event.point)
         elif isinstance(event, Bounds):
-            if self._trusts_bounds:
-                self._bound = event.bound
+            if self._trusts_bounds and math.isfinite(event.bound):
+                self._bound = max(self._bound, event.bound)
             self._monitor.progress("solving", *map(self._in_model_units, event))
         else:
             self._log(event)
@@ -110,7 +108,7 @@ class _Search:
     def _judge(self, outcome: Outcome, solver_status: int) -> Answer:
         if outcome.point is not None:
             self._offer(outcome.point)
-        bound = outcome.bound if math.isfinite(outcome.bound) else self._bound
+        bound = max(self._bound, outcome.bound)
         if self._best is None:
             return Answer(codes.NOTHING_RETURNED, solver_status, bound=self._in_model_units(bound))
         value = self._scaled.value_of(self._best)

@@ -92,7 +92,8 @@ class Evaluator:
             case Reference():
                 return self._look_up(expression, frame)
             case Ordinal():
-                return find(expression.within.members, frame.labels[expression.index]) + 1.0
+                places = find(expression.within.members, frame.labels[expression.index])
+                return (places + 1).astype(np.float64)
             case Cardinality():
                 return np.full(len(frame), float(len(expression.symbol.records())))
             case LabelValue():

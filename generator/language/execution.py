@@ -51,7 +51,8 @@ class Execution:
     def next_solve(self) -> LinearProgram | None:
         """Run up to the next solve statement and expand its model. None at the program's end."""
         with self._reporting():
-            for self._position, statement in self._statements:
+            for position, statement in self._statements:
+                self._position = position
                 match statement:
                     case Assignment():
                         self._assign(statement)
@@ -98,17 +99,14 @@ class Execution:
         _spread(program.row_blocks, "l", program.matrix @ levels)
         _spread(program.row_blocks, "m", row_marginals)
 
-    def levels(self) -> Iterator[tuple[str, list[tuple[str, list[str]]], Floats]]:
-        """Each variable's name, its labels by index name, and its non-zero levels as they stand."""
+    def levels(self) -> Iterator[tuple[str, list[list[str]], list[float]]]:
+        """Each variable's name, a list of labels for each index, and its levels as they stand."""
         spellings = self._symbols.labels.spellings
         for variable in self._symbols.all(Variable):
             records = variable.records("l")
             values = records.values if variable.dimension else records.at(_SCALAR_KEY)
-            labels = [
-                (domain.name if domain else "*", [spellings[label] for label in row])
-                for domain, row in zip(variable.domain or (), records.keys.tolist(), strict=True)
-            ]
-            yield variable.name, labels, without_eps(values)
+            labels = [[spellings[label] for label in row] for row in records.keys.tolist()]
+            yield variable.name, labels, without_eps(values).tolist()
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:

@@ -81,11 +81,10 @@ class ExpressionParser:
         """Any `$condition`s that come next."""
         conditions = []
         while self._scanner.take("$"):
-            negated = self._scanner.take_word("not")
             condition = self._primary()
             if condition.has_variables:
                 raise unsupported("a nonlinear term (a variable in a $ condition)")
-            conditions.append(Operation("not", condition) if negated else condition)
+            conditions.append(condition)
         return tuple(conditions)
 
     def domain(self) -> Domain:
@@ -122,8 +121,8 @@ class ExpressionParser:
             return inner
         if found := scanner.match(_DIGITS):
             return Number(number_value(found[0]))
-        if scanner.peek(_SIGN):
-            raise Fault("two operators in a row: put the signed value in brackets")
+        if scanner.peek(_SIGN) or scanner.next_word() == "not":
+            raise Fault("two operators in a row: put the second, with its value, in brackets")
         name = scanner.name("a value")
         self._descend()
         symbol = self._symbols.get(name)

@@ -30,7 +30,7 @@ class Block:
 
 @dataclass(frozen=True)
 class LinearProgram:
-    """Optimise column `objective` with `row_lower <= matrix @ x <= row_upper`, `lower <= x <= upper`.
+    """Optimise x[objective], with row_lower <= matrix @ x <= row_upper and lower <= x <= upper.
 
     As in GAMS, variables are gathered on the left of each row and constants on the right. The
     objective's row and variable count; a column exists only if it has a non-zero; and a row

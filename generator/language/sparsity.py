@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..problem.arrays import Floats
+from ..problem.arrays import Floats, Ints
 from .arithmetic import COMPARISONS, without_eps
 from .frames import Frame
 from .records import Matches, distinct_keys
@@ -34,7 +34,7 @@ _MOST_PARTNERS = 16  # on average, for a join on equal values to be worth buildi
 
 @dataclass(frozen=True)
 class CoverFinder:
-    """`wanted` are the indices still to be given labels; `evaluate` gives an expression's values."""
+    """`wanted` are the indices that are still to be given labels."""
 
     wanted: frozenset[Index]
     evaluate: Callable[[Expression, Frame], Floats]
@@ -116,7 +116,7 @@ def reference_covers(reference: Reference) -> list[Frame]:
     if records.default != 0:
         return []
     kept = np.ones(len(records), dtype=np.bool_)
-    labels = {}
+    labels: dict[Index, Ints] = {}
     for argument, row in zip(reference.arguments, records.keys, strict=True):
         if isinstance(argument, int):
             kept &= row == argument
