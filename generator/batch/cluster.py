@@ -6,16 +6,18 @@ import warnings
 import zlib
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
+from itertools import product
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, mkdtemp
 from typing import Any
 
 from ..problem.errors import BackendError, InputError
 from ..problem.monitor import Monitor
 from .job import Job, Outcome
+from .plan import TERMINALS_FILE
 from .pool import Pool
 
 _CONNECT_SECONDS = 10
@@ -41,11 +43,12 @@ def run_on_cluster(
             while waiting and len(job_of) < _JOBS_PER_THREAD * max(threads, 1):
                 job = waiting.pop()
                 try:
-                    content = _packed(job)
+                    fields = _packed(job)
                 except OSError as error:
-                    yield job, _failed(job, InputError(f"cannot read {job.file}: {error.strerror}"))
+                    cause = f"cannot read {error.filename}: {error.strerror}"
+                    yield job, _failed(job, InputError(cause))
                 else:
-                    job_of[_submit(client, job, content)] = job
+                    job_of[_submit(client, fields)] = job
             with suppress(Exception):  # a timeout, or a failure that the future itself will tell
                 wait(list(job_of), timeout=1, return_when="FIRST_COMPLETED")
             for future in [each for each in job_of if each.done()]:
@@ -53,24 +56,52 @@ def run_on_cluster(
                 yield job, _outcome(future, job, scheduler, monitor)
 
 
-def run_shipped(job: Job, content: bytes | None) -> tuple[Outcome, list[str]]:
+@dataclass(frozen=True)
+class _Parcel:
+    """A file in transit. Its path is text, since the other side may be another system."""
+
+    path: str
+    name: str
+    content: bytes
+
+
+def _packed(job: Job) -> dict[str, Any]:
+    """The job's fields, with a parcel for each file."""
+
+    def parcel(path: Path) -> _Parcel:
+        return _Parcel(str(path), path.name, zlib.compress(path.read_bytes(), 1))
+
+    options = dict(job.read_options)
+    if TERMINALS_FILE in options:
+        options[TERMINALS_FILE] = parcel(Path(options[TERMINALS_FILE]))
+    source = parcel(job.source) if isinstance(job.source, Path) else job.source
+    return vars(job) | {"source": source, "read_options": options}
+
+
+def _run_packed(fields: dict[str, Any]) -> tuple[Outcome, list[str]]:
     """Run a job on a Dask worker, in a process of its own with the same limits as at home."""
     monitor = Monitor()
+    original_of: dict[str, str] = {}
+
+    def unpacked(value: Any) -> Any:
+        if not isinstance(value, _Parcel):
+            return value
+        copy = Path(mkdtemp(dir=folder), value.name)
+        copy.write_bytes(zlib.decompress(value.content))
+        original_of[str(copy)] = value.path
+        return copy
+
     with TemporaryDirectory(prefix="steiner-") as folder:
-        here = job
-        if content is not None and isinstance(job.source, Path):
-            copy = Path(folder, job.source.name)
-            copy.write_bytes(zlib.decompress(content))
-            here = replace(job, source=copy)
+        options = {name: unpacked(value) for name, value in fields["read_options"].items()}
+        job = replace(Job(**fields), source=unpacked(fields["source"]), read_options=options)
         try:
-            outcome = _POOL.run(here, monitor, _task_cancelled())
+            outcome = _POOL.run(job, monitor, _task_cancelled())
         finally:
             timer = threading.Timer(_IDLE_SECONDS + 1, _POOL.close_idle, [_IDLE_SECONDS])
             timer.daemon = True
             timer.start()
-    for column in ("error", "notices"):
-        if outcome.row[column] and here.file:
-            outcome.row[column] = outcome.row[column].replace(here.file, job.file)
+    for column, (copy, original) in product(("error", "notices"), original_of.items()):
+        outcome.row[column] = outcome.row[column] and outcome.row[column].replace(copy, original)
     return outcome, monitor.notices
 
 
@@ -91,9 +122,10 @@ def _connected(scheduler: str) -> Iterator[Any]:
         raise InputError(
             '--scheduler needs Dask: in the project\'s folder, pip install ".[dask]"'
         ) from error
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    loggers = map(logging.getLogger, ("distributed", "distributed.client"))
+    level_of = {logger: logger.level for logger in loggers}
+    for logger in level_of:  # they print tracebacks for what we report in one line
+        logger.setLevel(logging.CRITICAL + 1)
     try:
         try:
             with warnings.catch_warnings(action="ignore"):
@@ -106,7 +138,8 @@ def _connected(scheduler: str) -> Iterator[Any]:
             with suppress(Exception):
                 client.close()
     finally:
-        logger.setLevel(level)
+        for logger, level in level_of.items():
+            logger.setLevel(level)
 
 
 def _count_threads(client: Any, scheduler: str) -> int:
@@ -116,13 +149,9 @@ def _count_threads(client: Any, scheduler: str) -> int:
         raise _lost(scheduler) from error
 
 
-def _packed(job: Job) -> bytes | None:
-    return zlib.compress(job.source.read_bytes(), 1) if isinstance(job.source, Path) else None
-
-
-def _submit(client: Any, job: Job, content: bytes | None) -> Any:
+def _submit(client: Any, fields: dict[str, Any]) -> Any:
     with warnings.catch_warnings(action="ignore"):  # of large tasks, which these are meant to be
-        return client.submit(partial(run_shipped, job, content), pure=False)
+        return client.submit(partial(_run_packed, fields), pure=False)
 
 
 def _outcome(future: Any, job: Job, scheduler: str, monitor: Monitor) -> Outcome:

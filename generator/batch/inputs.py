@@ -13,8 +13,8 @@ from ..problem.instance import Instance
 from ..problem.monitor import Monitor
 from .plan import Plan
 
-# Tables and notes that lie beside instances, our own among them.
-_NOT_INSTANCES = re.compile(r"(readme|licen[cs]e|optima|results|edges|table1)\..*", re.IGNORECASE)
+# Text files that often lie beside instances.
+_NOT_INSTANCES = re.compile(r"(readme|licen[cs]e|requirements)\..*", re.IGNORECASE)
 
 
 def find_inputs(plan: Plan, monitor: Monitor) -> list[Path | Instance]:

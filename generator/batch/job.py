@@ -5,13 +5,15 @@ import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from itertools import product
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
+from ..formats.reader import instance_name
 from ..problem.instance import Instance, fingerprint
 from ..problem.settings import Settings
-from .plan import Plan
+from .plan import TERMINALS_FILE, Plan
 
 Row = dict[str, Any]
 
@@ -59,7 +61,7 @@ _GRACE_SHARE = 0.25
 
 @dataclass(frozen=True)
 class Job:
-    """`digest` is of the file's bytes when the batch began. Model files are kept only in `out`."""
+    """`digest` is of the input when the batch began. Model files are kept only in `out`."""
 
     source: Path | Instance
     settings: Settings
@@ -84,7 +86,7 @@ class Job:
         """The row as it stands before the run, and so the base of a failed run's row."""
         settings, source = self.settings, self.source
         return dict.fromkeys(COLUMNS) | {
-            "instance": source.stem if isinstance(source, Path) else source.name,
+            "instance": instance_name(str(source)) if isinstance(source, Path) else source.name,
             "status": "no_solution",
             "model": None if settings.heuristic else settings.model,
             "backend": None if settings.heuristic else settings.backend,
@@ -121,33 +123,45 @@ def needs_kernels(settings: Settings) -> bool:
     return bool(settings.wants_presolve or settings.heuristic or settings.model in ("auto", "cuts"))
 
 
-def file_digest(path: Path) -> str:
-    """Empty for a file that cannot be read; its run will say why."""
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:
-        return ""
+def digest_of(source: Path | Instance, read_options: Mapping[str, Any]) -> str:
+    """Changes with the graph's file, and with the file of its terminals if there is one."""
+    if isinstance(source, Instance):
+        return fingerprint(source)
+    paths = source, read_options.get(TERMINALS_FILE)
+    return " ".join(_file_digest(Path(path)) for path in paths if path)
 
 
 def make_jobs(plan: Plan, inputs: Sequence[Path | Instance]) -> list[Job]:
     """Inputs × configurations × repeats. A key holds no folder, so inputs may move."""
     jobs = []
-    copies: Counter[tuple[str, str]] = Counter()
-    configurations = plan.configurations()
+    copies: Counter[object] = Counter()
+    configurations, limit, options = plan.configurations(), plan.memory_limit, plan.read_options
+    reading = {name: value for name, value in options.items() if name != TERMINALS_FILE}
     for source in inputs:
         if isinstance(source, Instance):
-            # A row shows no labels, and the user's own classes could not reach a worker.
-            source = replace(source, labels=range(1, source.num_vertices + 1))
-        digest = file_digest(source) if isinstance(source, Path) else fingerprint(source)
+            copies[source.name] += 1
+            source = _portable(source, copies[source.name])
+        digest = digest_of(source, options)
         copies[source.name, digest] += 1
-        identity = source.name, digest, copies[source.name, digest], dict(plan.read_options)
-        for settings in configurations:
-            for repeat in range(1, plan.repeats + 1):
-                key = _key(identity, settings, repeat, plan.memory_limit)
-                limit, options = plan.memory_limit, plan.read_options
-                jobs.append(Job(source, settings, digest, key, repeat, limit, options))
+        identity = source.name, digest, copies[source.name, digest], reading
+        for settings, repeat in product(configurations, range(1, plan.repeats + 1)):
+            key = _key(identity, settings, repeat, limit)
+            jobs.append(Job(source, settings, digest, key, repeat, limit, options))
     return jobs
+
+
+def _portable(instance: Instance, number: int) -> Instance:
+    """With a name of its own, and without labels, whose classes might not exist in a worker."""
+    name = instance.name if number == 1 else f"{instance.name}-{number}"
+    return replace(instance, name=name, labels=range(1, instance.num_vertices + 1))
+
+
+def _file_digest(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return "unreadable"  # its run will say why
 
 
 def _key(identity: object, settings: Settings, repeat: int, memory_limit: float | None) -> str:

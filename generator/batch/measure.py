@@ -2,19 +2,19 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, replace
-from pathlib import Path
 from typing import Any
 
 from ..catalogue.known import identify
 from ..formats.reader import read
 from ..pipeline import solve
-from ..problem.errors import InputError, SteinerError
+from ..problem.errors import InputError
 from ..problem.instance import Instance, make_instance
 from ..problem.monitor import Monitor
 from ..problem.settings import Settings
 from ..problem.text import plain_number
-from .job import NOTICE_SEPARATOR, STAGES, Job, Row, file_digest, needs_kernels
+from .job import NOTICE_SEPARATOR, STAGES, Job, Row, digest_of, needs_kernels
 
 _SOLUTION_KEYS = ("status", "length", "bound", "gap", "model", "backend", "rows", "columns")
 _GENERATE_ONLY = ("iteration_limit", "width")
@@ -35,19 +35,17 @@ def warm_up(settings: Settings, monitor: Monitor) -> None:
         model = "flow" if settings.model == "auto" else settings.model
         trials.append(replace(trials[0], model=model, presolve=False))
     for trial in dict.fromkeys(trials):
-        try:
+        with suppress(Exception):  # the real runs will meet it again, and report it
             solve(star, **_keywords(trial))
-        except SteinerError:
-            continue  # the real runs will meet it again, and report it
 
 
-def measure(job: Job, report: Callable[[Row], None]) -> None:
-    """Run `job`, reporting the parts of its row as they become known."""
+def measure(job: Job, report: Callable[[Row], None]) -> Row:
+    """The columns of the result. Those of the instance go to `report` first, in case of a crash."""
     began = time.perf_counter()
     instance = _load(job)
     read_seconds = time.perf_counter() - began
-    if isinstance(job.source, Path) and job.digest and file_digest(job.source) != job.digest:
-        raise InputError(f"{job.source} changed while the batch was running")
+    if job.digest and job.digest != digest_of(job.source, job.read_options):
+        raise InputError(f"{job.file} or its terminals changed while the batch was running")
     # Other terminals make another problem, which a name and a size would not show.
     entry = identify(instance, by_name=not job.read_options)
     optimum = entry.optimum if entry else None
@@ -68,7 +66,7 @@ def measure(job: Job, report: Callable[[Row], None]) -> None:
     notices = dict.fromkeys([*instance.warnings, *solution.notices])
     row["notices"] = NOTICE_SEPARATOR.join(notices) or None
     row["contradiction"] = contradiction(solution.status, solution.length, solution.bound, optimum)
-    report(row)
+    return row
 
 
 def contradiction(

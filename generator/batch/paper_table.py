@@ -18,7 +18,7 @@ GROUPS = {
     "Published": ("length", "s"),
     f"Paper's model, {OLD_DEFAULT_GAP:.0%} gap": ("length", "gap", "s"),
     "Optimum": ("length", "s"),
-    "Published is": ("above by",),
+    "Published length": ("above optimum",),
 }
 _STOPPED = "*"
 _LATEX = {
@@ -100,7 +100,9 @@ def as_markdown(comparisons: Sequence[Comparison]) -> str:
     def line(texts: Sequence[str]) -> str:
         return "| " + " | ".join(map(escaped, texts)) + " |"
 
-    headings = [f"{group} {name}".strip() for group, names in GROUPS.items() for name in names]
+    headings = [
+        f"{group}: {name}".lstrip(": ") for group, names in GROUPS.items() for name in names
+    ]
     rule = "|---|" + "--:|" * (len(headings) - 1)
     table = "\n".join([line(headings), rule, *(line(cells(each)) for each in comparisons)])
     return "\n\n".join([table, *map(escaped, notes(comparisons))]) + "\n"

@@ -17,6 +17,7 @@ from ..problem.instance import Instance
 from ..problem.settings import Settings
 
 CONFIG_VERSION = 1
+TERMINALS_FILE = "terminals_file"
 Input = str | os.PathLike[str] | Instance
 
 _LISTS = ("paths", "model", "backend", "solver", "heuristic")
@@ -64,10 +65,18 @@ class Plan:
                 raise InputError(f"{flag} must be an address, not {address!r}")
         if self.scheduler and self.jobs != 1:
             raise InputError("--jobs is for this machine; with --scheduler, its workers set that")
-        reading_keywords = inspect.signature(read).parameters.keys() - {"path"}
-        for keyword in self.read_options.keys() - reading_keywords:
-            raise InputError(f"there is no setting {keyword!r}")
+        self._check_read_options()
         self.configurations()
+
+    def _check_read_options(self) -> None:
+        keywords = inspect.signature(read).parameters.keys() - {"path"}
+        for keyword in self.read_options.keys() - keywords:
+            raise InputError(f"there is no setting {keyword!r}")
+        listing = self.read_options.get(TERMINALS_FILE)
+        if listing is not None and not Path(listing).is_file():
+            raise InputError(f"--terminals-file {listing} is not a file")
+        if self.read_options and any(isinstance(path, Instance) for path in self.paths):
+            raise InputError(f"`{min(self.read_options)}` applies to files, not to an Instance")
 
     def configurations(self) -> list[Settings]:
         """Models × backends × solvers, and then the heuristics."""
@@ -97,9 +106,14 @@ def make_plan(
     stored = _read_config(Path(config)) if config is not None else {}
     if "paths" in given:
         stored.pop("base", None)
-    chosen = {"out": default_out, **stored, **given}
+    chosen: dict[str, Any] = {"out": default_out, **stored, **given}
     if chosen["out"] is not None:
         chosen["out"] = Path(chosen["out"]).expanduser()
+    chosen["read_options"] = {
+        key: list(value) if _is_collection(value) else value  # every run reads it again
+        for key, value in chosen.get("read_options", {}).items()
+        if value is not None
+    }
     return Plan(**chosen)
 
 
@@ -129,11 +143,15 @@ def _as_tuples(options: Mapping[str, Any]) -> dict[str, Any]:
     """Lets one value stand for a list of one."""
 
     def as_tuple(value: Any) -> tuple[Any, ...]:
-        if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping):
+        if _is_collection(value):
             return tuple(value)
         return () if value is None else (value,)
 
     return {key: as_tuple(value) if key in _LISTS else value for key, value in options.items()}
+
+
+def _is_collection(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
 def _is_given(value: object) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Generator, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from ..problem.errors import NO_TREE_EXIT_STATUS, BackendError
 from ..problem.monitor import Monitor
@@ -63,7 +64,7 @@ def run_batch(plan: Plan, monitor: BatchMonitor) -> Batch:
         if not plan.scheduler:
             require_backends(pending)
         if out:
-            write_results(out, _collect(jobs, done).rows)
+            _write(out, _collect(jobs, done))
         try:
             monitor.begin(len(jobs), len(jobs) - len(pending))
             with closing(_run(pending, plan, monitor)) as finished:
@@ -79,8 +80,7 @@ def run_batch(plan: Plan, monitor: BatchMonitor) -> Batch:
         finally:
             batch = _collect(jobs, done)
             if out:
-                write_results(out, batch.rows)
-                write_report(out, batch.rows, batch.planned)
+                _write(out, batch)
     return batch
 
 
@@ -100,6 +100,11 @@ def _run(
 
         return run_on_cluster(jobs, plan.scheduler, monitor)
     return run_here(jobs, plan.jobs, monitor)
+
+
+def _write(out: Path, batch: Batch) -> None:
+    write_results(out, batch.rows)
+    write_report(out, batch.rows, batch.planned)
 
 
 def _collect(jobs: Sequence[Job], done: dict[str, Outcome]) -> Batch:

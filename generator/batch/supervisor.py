@@ -84,7 +84,8 @@ class Worker:
                 raise Cancelled
             self._sample_memory()
             if began is not None:
-                self._enforce_limits(job, time.monotonic() - began)
+                self._enforce_memory_limit(job)
+                _enforce_time_limit(job, time.monotonic() - began)
 
         try:
             if job.settings not in self._warm_for:
@@ -93,8 +94,11 @@ class Worker:
             on_warm()
             row["started"] = datetime.now(UTC).isoformat(timespec="seconds")
             self._peak, began = 0, time.monotonic()
-            exit_status, reusable = self._ask(job, row, monitor, watch)
-            self.reusable = reusable and not self._scan_children()
+            self._sample_memory()
+            result, exit_status, peak, self.reusable = self._ask(job, row, monitor, watch)
+            self._peak = max(self._peak, peak)
+            self._enforce_memory_limit(job)
+            row.update(result)
             outcome = Outcome(row, exit_status, lasting=not exit_status)
         except _OverLimit as error:
             row["error"], outcome = str(error), Outcome(row, NO_TREE_EXIT_STATUS)
@@ -119,26 +123,24 @@ class Worker:
 
     def _ask(
         self, request: Job | Settings, row: Row, monitor: Monitor, watch: Callable[[], None]
-    ) -> tuple[int, bool]:
+    ) -> Any:
+        """The value of the worker's last reply. `watch` is called while none has come."""
         with suppress(OSError):  # a dead worker shows in its replies
             pickle.dump(request, _pipe(self._process.stdin))
             _pipe(self._process.stdin).flush()
         while True:
-            watch()
             try:
                 kind, value = self._replies.get(timeout=_SAMPLE_SECONDS)
             except queue.Empty:
+                watch()
                 continue
             match kind:
                 case "notice":
                     monitor.notice(value)
                 case "row":
                     row.update(value)
-                case "peak":
-                    self._peak = max(self._peak, value)
                 case "done":
-                    exit_status, reusable = value
-                    return exit_status, reusable
+                    return value
                 case _:
                     raise _Crashed
 
@@ -148,13 +150,12 @@ class Worker:
                 self._replies.put(pickle.load(stream))
         self._replies.put(("gone", None))
 
-    def _scan_children(self) -> list[psutil.Process]:
+    def _scan_children(self) -> None:
         self._next_scan = time.monotonic() + _CHILD_SCAN_SECONDS
         running = {child for child in self._children if child.is_running()}
         with suppress(psutil.Error):
             running.update(self._watched.children(recursive=True))
         self._children = list(running)
-        return self._children
 
     def _sample_memory(self) -> None:
         if time.monotonic() >= self._next_scan:
@@ -165,12 +166,9 @@ class Worker:
                 resident += process.memory_info().rss
         self._peak = max(self._peak, resident)
 
-    def _enforce_limits(self, job: Job, seconds: float) -> None:
+    def _enforce_memory_limit(self, job: Job) -> None:
         if job.memory_limit is not None and self._peak > job.memory_limit * MEGABYTE:
             raise _OverLimit(f"stopped: it passed the memory limit of {job.memory_limit:g} MB")
-        if job.hard_stop is not None and seconds > job.hard_stop:
-            limit = job.settings.time_limit
-            raise _OverLimit(f"stopped after {seconds:.0f} s: it overran the limit of {limit:g} s")
 
     def _cause_of_death(self) -> str:
         with suppress(subprocess.TimeoutExpired):
@@ -182,6 +180,12 @@ class Worker:
             log = (self._scratch / "worker.log").read_text(errors="replace")
             return f"exit status {status}, {log.strip().splitlines()[-1][:300]}"
         return f"exit status {status}"
+
+
+def _enforce_time_limit(job: Job, seconds: float) -> None:
+    if job.hard_stop is not None and seconds > job.hard_stop:
+        limit = job.settings.time_limit
+        raise _OverLimit(f"stopped after {seconds:.0f} s: it overran the limit of {limit:g} s")
 
 
 def _start(

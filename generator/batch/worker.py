@@ -1,7 +1,7 @@
 """The program that runs jobs for a supervisor, one at a time.
 
 Requests come pickled on standard input: Settings to warm up for, or a Job. Replies go out as
-(kind, value): any number of "notice", "row" and "peak", and then one "done".
+(kind, value): any number of "notice" and "row", and then one "done".
 """
 
 import gc
@@ -12,7 +12,7 @@ from typing import BinaryIO
 
 from ..problem.errors import BackendError, InputError, SteinerError
 from ..problem.monitor import Monitor
-from .job import Job
+from .job import Job, Row
 from .machine import MEGABYTE, peak_bytes, reset_peak, resident_bytes
 from .measure import measure, warm_up
 
@@ -33,21 +33,16 @@ class _Replies(Monitor):
         self.send("notice", message)
 
 
-def _run(job: Job, replies: _Replies) -> int:
-    """Run the job, and return the exit status of its error, or 0."""
-    has_peak = reset_peak()
-    message, exit_status = None, 0
+def _run(job: Job, replies: _Replies) -> tuple[Row, int]:
+    """The rest of the job's row, and the exit status of its error, or 0."""
     try:
-        measure(job, lambda part: replies.send("row", part))
+        return measure(job, lambda part: replies.send("row", part)), 0
     except SteinerError as error:
-        message, exit_status = str(error), error.exit_status
+        return {"error": str(error)}, error.exit_status
     except MemoryError:
-        message, exit_status = "out of memory", InputError.exit_status
+        return {"error": "out of memory"}, InputError.exit_status
     except Exception as error:  # one run's fault must not cost the others
-        message, exit_status = f"{type(error).__name__}: {error}", BackendError.exit_status
-    replies.send("row", {"error": message})
-    replies.send("peak", peak_bytes() if has_peak else 0)
-    return exit_status
+        return {"error": f"{type(error).__name__}: {error}"}, BackendError.exit_status
 
 
 def main() -> None:
@@ -60,14 +55,17 @@ def main() -> None:
     while requests.peek(1):
         request = pickle.load(requests)
         if isinstance(request, Job):
-            exit_status = _run(request, replies)
+            has_peak = reset_peak()
+            row, exit_status = _run(request, replies)
+            peak = peak_bytes() if has_peak else 0
             del request
-            replies.send("done", (exit_status, resident_bytes() <= baseline + _MOST_GROWTH))
+            reusable = resident_bytes() <= baseline + _MOST_GROWTH
+            replies.send("done", (row, exit_status, peak, reusable))
         else:
             warm_up(request, replies)
             baseline = resident_bytes()
             gc.freeze()  # so that collecting after each run need not walk the libraries
-            replies.send("done", (0, True))
+            replies.send("done", None)
 
 
 if __name__ == "__main__":

@@ -82,7 +82,7 @@ def test_only_what_changed_or_failed_runs_again(tmp_path, workers):
 
 
 def test_other_terminals_have_no_known_optimum(data):
-    runs = bench(data / "steinlib/B/b01.stp", **QUICK, terminals=[1, 2])
+    runs = bench(data / "steinlib/B/b01.stp", **QUICK, terminals=iter([1, 2]))
     assert runs.num_terminals[0] == 2 and runs.optimum.isna().all()
 
 

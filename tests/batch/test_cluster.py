@@ -59,6 +59,10 @@ def test_a_cluster_that_loses_a_worker_then_a_client_then_its_scheduler(tmp_path
         assert (hard["status"], hard["error"]) == ("feasible", "")
         wait_for(lambda: all_gone(orphans))
 
+        (home / "terminals").write_text("1\n2\n")
+        assert start_batch("a.stp", "--terminals-file", "terminals").wait(120) == 0
+        assert read_csv(home / "out/results.csv")[0]["length"] == "3"
+
         [survivor] = set(workers) - {victim}
         batch = start_batch("hard.stp")
         abandoned = wait_for(lambda: busy_worker(survivor.pid))

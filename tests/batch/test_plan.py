@@ -8,6 +8,7 @@ from steiner_gams.batch.inputs import find_inputs
 from steiner_gams.batch.job import label, make_jobs
 from steiner_gams.batch.plan import make_plan
 from steiner_gams.problem.monitor import Monitor
+from support import random_instance
 
 
 @pytest.fixture(autouse=True)
@@ -129,6 +130,20 @@ def test_a_key_changes_with_every_setting_and_with_the_file(tmp_path):
     seen = [keys(path, **change)[0] for change in changes]
     seen += [keys(path, repeats=2)[1], *keys(write_path(path, weight=2))]
     assert len(set(seen)) == len(seen)
+
+
+def test_a_key_changes_with_the_file_of_terminals(tmp_path):
+    path, listing = write_path(tmp_path / "a.stp"), tmp_path / "terminals"
+    listing.write_text("1")
+    before = keys(path, read_options={"terminals_file": listing})
+    listing.write_text("2")
+    assert keys(path, read_options={"terminals_file": listing}) != before
+
+
+def test_instances_of_one_name_are_told_apart():
+    twins = [random_instance(1), random_instance(1)]
+    jobs = make_jobs(make_plan(paths=twins), twins)
+    assert [job.source.name for job in jobs] == ["random1", "random1-2"]
 
 
 def test_a_key_ignores_the_folder_and_how_a_number_is_written(tmp_path):
