@@ -13,9 +13,6 @@ from .problem.instance import Instance
 from .problem.reduction import Reduction
 from .problem.solution import Solution
 
-_LISTING_ROUNDING = 5.1e-4  # DISPLAY shows three decimals unless told otherwise
-_SOLVER_ROUNDING = 1e-6
-
 
 def solution_from_run(
     run: RunResult, results_path: Path, instance: Instance, mapping_path: Path | None = None
@@ -36,20 +33,24 @@ def solution_from_run(
     except TreeError as error:
         raise TreeError(f"{results_path} holds no tree of {instance.name}: {error}") from error
 
-    claimed, reported = claimed_bound(run), _reported_length(run)
+    reported = _reported_length(run)
     if reported is not None:
-        rounding = _LISTING_ROUNDING if run.backend == "listing" else 0.0
-        agrees = math.isclose(reported, best.length, rel_tol=_SOLVER_ROUNDING, abs_tol=rounding)
-        if not agrees and (reported < best.length or run.model_status == OPTIMAL):
+        # Dropping useless branches can shorten a tree, but not one that was optimal.
+        excess = best.length - reported
+        if (abs(excess) if run.model_status == OPTIMAL else excess) > _rounding(reported):
             raise TreeError(
                 f"{results_path} reports the length {reported:.12g}, but its tree has the length "
                 f"{best.length:.12g} in {instance.name}; was it run on other data?"
             )
-        if run.model_status == OPTIMAL and abs(reported - best.length) <= rounding:
-            claimed = best.length
-        elif claimed is not None:
-            claimed -= rounding
+    claimed = claimed_bound(run)
+    if claimed is not None and run.backend == "listing":
+        claimed = best.length if run.model_status == OPTIMAL else claimed - _rounding(claimed)
     return with_solver_bound(best, claimed, instance, reduction).fill_in(solution)
+
+
+def _rounding(figure: float) -> float:
+    """DISPLAY shows three decimals unless told otherwise, and seven digits of a large number."""
+    return max(5.1e-4, 1e-6 * abs(figure))
 
 
 def _reported_length(run: RunResult) -> float | None:
@@ -71,7 +72,7 @@ def _reduction_used(run: RunResult, path: Path | None, instance: Instance) -> Re
         # Our own models report ModelStatus, and with it FixedCost whenever they are reduced.
         return None if run.scalar("ModelStatus") is not None else reduction
     if reduction is None or not math.isclose(
-        fixed_cost, reduction.fixed_cost, rel_tol=1e-7, abs_tol=1e-8
+        fixed_cost, reduction.fixed_cost, rel_tol=1e-6, abs_tol=1e-8
     ):
         raise InputError(
             "these results are of a presolved model: give the .map.json that was written with it, "
