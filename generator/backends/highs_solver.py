@@ -21,7 +21,7 @@ _LARGEST_COUNT = 2**31 - 1
 _HIGHS_INFINITY = 1e20
 _START_TOLERANCE = 1e-9
 _GAP_TOLERANCE = 1e-6  # in scaled costs, whose least is about 1 or more
-_ROUNDING = 1e-14
+_ROUNDING = 2e-15
 _STOPPED = {
     "kTimeLimit": codes.TIME_LIMIT,
     "kInterrupt": codes.TIME_LIMIT,  # by the deadline, unless it was Ctrl-C
@@ -130,13 +130,16 @@ class _Search:
 
     def _proved_bound(self, bound: float, value: float) -> float:
         """`value` itself if `bound` leaves no room for a better point."""
-        costs = self._task.costs
-        slack = _GAP_TOLERANCE + _ROUNDING * abs(value)
-        moves_in_whole_steps = (self._task.is_integer & (costs == np.floor(costs)))[
-            costs != 0
-        ].all()
-        if moves_in_whole_steps:
-            slack = max(slack, 0.5)
+        has_cost = self._task.costs != 0
+        sizes = np.abs(self._task.costs[has_cost])
+        # HiGHS adds and subtracts the costs, so the largest one's rounding blurs every figure.
+        blur = _ROUNDING * float(sizes.max(initial=0.0))
+        if blur > sizes.min(initial=math.inf) / 4:
+            self._monitor.notice("the costs differ too much in size for HiGHS to prove an optimum")
+            return min(bound, value) - max(blur, _ROUNDING * abs(value))
+        slack = _GAP_TOLERANCE + blur + _ROUNDING * abs(value)
+        if (self._task.is_integer[has_cost] & (sizes == np.floor(sizes))).all():
+            slack = max(slack, 0.5)  # the objective moves in whole steps
         return value if value - bound <= slack else bound
 
     def _note_huge_bounds(self) -> None:
