@@ -8,7 +8,7 @@ from pathlib import Path
 from ..problem.errors import BackendUnavailable
 from ..problem.monitor import Monitor
 from . import warm_start
-from .installation import Installation, read_licence
+from .installation import SOLVER_LISTS, Installation, read_licence
 from .interface import RunResult
 from .job import new_job
 from .processes import script_command
@@ -31,7 +31,8 @@ def locate() -> Installation:
     licence = Path(os.environ.get("GAMSPY_LICENSE_PATH") or default).absolute()
     if not licence.is_file():
         raise Refusal(f"its licence file {licence} is missing")
-    return Installation("gamspy", folder, (package, base, folder, licence), read_licence(licence))
+    watched = (package, base, *(folder / name for name in SOLVER_LISTS), licence)
+    return Installation("gamspy", folder, watched, read_licence(licence))
 
 
 def run(

@@ -40,6 +40,8 @@ def read_foreign_gdx(path: Path) -> RunResult:
         raise _damaged(path) from error
     if isinstance(outcome, SteinerError):
         raise outcome
+    if not outcome.levels and not outcome.scalars:  # also what the library makes of a bad index
+        raise InputError(f"{path}: this GDX file has no variables or scalars, or is damaged")
     return outcome
 
 
@@ -92,7 +94,7 @@ def _is_cut_short(path: Path, size: int) -> bool:
         header = file.read(_HEADER_BYTES)
     version = header.partition(SIGNATURE)[2][:1]
     index = header.partition(_INDEX_MARK)[2]
-    if version != b"\x07":  # the only layout that we know
+    if version not in (b"", b"\x07"):  # the only layout that we know
         return False
     return len(index) < _INDEX.size or max(_INDEX.unpack_from(index)) >= size
 

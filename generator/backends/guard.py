@@ -4,6 +4,7 @@ It is steered through standard input: a line interrupts the command, and the end
 it. Input also ends when the caller dies, however it dies, so not even that leaves GAMS running.
 """
 
+import ctypes
 import os
 import signal
 import subprocess
@@ -14,6 +15,7 @@ from contextlib import suppress
 import psutil
 
 _CANNOT_START = 127
+_PR_SET_CHILD_SUBREAPER = 36
 _FIRST_PAUSE_SECONDS = 0.01
 _LONGEST_PAUSE_SECONDS = 0.5
 
@@ -21,6 +23,8 @@ _LONGEST_PAUSE_SECONDS = 0.5
 def main(command: list[str]) -> int:
     # A handler, since an ignored signal would stay ignored in the command.
     signal.signal(signal.SIGINT, lambda *_: None)
+    if sys.platform == "linux":  # orphans become our children, however briefly their parent lived
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, ctypes.c_ulong(1), 0, 0, 0)
     try:
         child = subprocess.Popen(command, stdin=subprocess.DEVNULL)
     except OSError as error:
@@ -32,7 +36,7 @@ def main(command: list[str]) -> int:
         threading.Thread(target=watch, args=(child, over), daemon=True).start()
 
     # gamspy gives GAMS a session of its own, so only parentage shows which processes are ours,
-    # and only for as long as the parent lives.
+    # and outside Linux only for as long as the parent lives.
     family: set[psutil.Process] = set()
     pause = _FIRST_PAUSE_SECONDS
     while not over.wait(pause):

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
+SOLVER_LISTS = ("gmscmpun.txt", "gmscmpNT.txt")
 _KINDS = {"00": "demo", "05": "community", "07": "GAMSPy", "08": "GAMSPy++", "09": "GAMSPy++"}
 _DEMO_SIZE_LIMIT = 2000
 _MONTH_DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
 _DAYS_IN_MONTH = 30
+_NOT_SOLVERS = {"CONVERT", "EXAMINER", "EXAMINER2", "GAMSCHK", "GUSS"}
 _SOLVER_ENTRY = re.compile(r"^([A-Z]\w*) \d+ \d+ .* MIP\b", re.MULTILINE)
 
 
@@ -44,12 +46,12 @@ class Installation:
 
     def mip_solvers(self) -> list[str] | None:
         """Those installed, licensed or not. None if the system's list cannot be read."""
-        for name in ("gmscmpun.txt", "gmscmpNT.txt"):
+        for name in SOLVER_LISTS:
             try:
                 text = (self.folder / name).read_text(encoding="latin-1")
             except OSError:
                 continue
-            return sorted(set(_SOLVER_ENTRY.findall(text))) or None
+            return sorted(set(_SOLVER_ENTRY.findall(text)) - _NOT_SOLVERS) or None
         return None
 
 

@@ -1,6 +1,7 @@
 """Variables' levels in a listing: DISPLAY's lists and grids, and the solution listing's rows."""
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
@@ -13,6 +14,8 @@ _ALL_ZERO = re.compile(r" +\( *(ALL +[0.]+|EMPTY) *\)")
 _ROW_FLAGS = ("INFES", "NOPT", "UNBND", "REDEF", "REDIR")
 _SUBTABLE = re.compile(r"INDEX \d+ = ")
 _COLUMN_LABEL = re.compile(r"[^ ]+(?: [^ ]+)*")
+_CUT_LABEL_WIDTH = 10
+_MOST_INDICES = 20  # as in GAMS
 _WORD = re.compile(r"[^ ]+")
 
 
@@ -30,15 +33,14 @@ def variable_levels(blocks: list[Block], objective_name: str | None) -> dict[str
     """Every variable in `blocks`. What is displayed last counts, unless its labels are cut."""
     listed = _solution_listing(blocks, objective_name)
     levels = dict(listed)
-    for block in blocks:
-        if block.kind != "VARIABLE" or block.suffix != ".L":
-            continue
+    last_displays = {x.name: x for x in blocks if x.kind == "VARIABLE" and x.suffix == ".L"}
+    for block in last_displays.values():
         if block.name not in listed:
             levels[block.name] = _displayed(block)
             continue
         with suppress(Unreadable):
             displayed, whole = _displayed(block), listed[block.name]
-            if displayed.keys() <= whole.keys():
+            if not _has_cut_labels(displayed, whole):
                 levels[block.name] = dict.fromkeys(whole, 0.0) | displayed
     return levels
 
@@ -49,6 +51,15 @@ def displayed_scalars(blocks: list[Block]) -> dict[str, float]:
         for block in blocks
         if block.kind == "PARAMETER" and block.scalar and _IS_VALUE(block.scalar)
     }
+
+
+def _has_cut_labels(displayed: Records, whole: Records) -> bool:
+    """Whether DISPLAY shows other labels than the solution listing, or parts them in other ways."""
+    known = {label for labels in whole for label in labels}
+    cuts = {label[:_CUT_LABEL_WIDTH] for label in known} - known
+    shown = {label for labels in displayed for label in labels} - known
+    is_cut = any(label.endswith("~") or label in cuts for label in shown)
+    return is_cut or len({len(labels) for labels in (*displayed, *whole)}) > 1
 
 
 def _displayed(block: Block) -> Records:
@@ -88,6 +99,7 @@ def _grid_cells(body: list[Line]) -> Iterator[_Cell]:
                 for label in _COLUMN_LABEL.finditer(header)
             }
             header_end = line.number
+            _limit_indices(line, max(map(len, columns.values()), default=0))
         else:
             yield from _row_cells(line, columns, subtable)
 
@@ -95,10 +107,11 @@ def _grid_cells(body: list[Line]) -> Iterator[_Cell]:
 def _row_cells(
     line: Line, columns: dict[int, tuple[str, ...]], subtable: tuple[str, ...]
 ) -> Iterator[_Cell]:
-    first_end = min(columns, default=0)
+    first_end = next(iter(columns), 0)
     values = [word for word in _WORD.finditer(line.text) if word.end() >= first_end]
     row = line.text[: values[0].start()].rstrip(" ") if values else ""
-    if not row or "  " in re.sub(r" +\.", ".", row) or any(v.end() not in columns for v in values):
+    has_stray_value = any("  " in label.rstrip(" ") for label in row.split("."))
+    if not row or has_stray_value or any(value.end() not in columns for value in values):
         raise Unreadable(line, "the levels do not line up under the column labels")
     return (_Cell(line, row, value[0], subtable, columns[value.end()]) for value in values)
 
@@ -128,11 +141,11 @@ def _solution_listing(blocks: list[Block], objective_name: str | None) -> dict[s
 
 def _spelled_out(names: list[str], full_names: list[str]) -> list[str]:
     """`names`, with those that end in ~ completed wherever that leaves no doubt."""
-    completions = {}
-    for cut in {name for name in names if name.endswith("~")}:
-        fitting = [full for full in full_names if full.startswith(cut[:-1]) and full not in names]
-        if len(fitting) == names.count(cut):
-            completions[cut] = iter(fitting)
+    counts, fitting = Counter(names), defaultdict(list)
+    for full in full_names:
+        if full not in counts:
+            fitting[full[: _CUT_LABEL_WIDTH - 1] + "~"].append(full)
+    completions = {cut: iter(fulls) for cut, fulls in fitting.items() if len(fulls) == counts[cut]}
     return [next(completions[name]) if name in completions else name for name in names]
 
 
@@ -160,6 +173,7 @@ def _records(cells: list[_Cell]) -> Records:
     rows = {cell.row for cell in cells}
     places = (dot.start() for dot in re.finditer(r"\.", cells[0].row))
     dots = [place for place in places if all(row[place : place + 1] == "." for row in rows)]
+    _limit_indices(cells[0].line, len(dots) + len(cells[0].before))
     spans = list(zip([0, *(dot + 1 for dot in dots)], [*dots, None], strict=True))
     records: Records = {}
     for cell in cells:
@@ -173,3 +187,8 @@ def _records(cells: list[_Cell]) -> Records:
             raise Unreadable(cell.line, "the number of indices changes")
         records[labels] = to_number(cell.value)
     return records
+
+
+def _limit_indices(line: Line, count: int) -> None:
+    if count > _MOST_INDICES:
+        raise Unreadable(line, "too many indices")
