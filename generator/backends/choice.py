@@ -114,9 +114,9 @@ def _run_gams(
 
 
 def _run_highs(model: Path, monitor: Monitor, deadline: float | None) -> RunResult:
-    from . import highs
+    from .highs import run
 
-    return highs.run(model, monitor, deadline)
+    return run(model, monitor, deadline)
 
 
 class _MissingSolver(BackendUnavailable):
