@@ -55,7 +55,8 @@ def summarise(rows: Sequence[Row]) -> list[Summary]:
     for name, runs in by_configuration(rows).items():
         times = [charged_seconds(row) for row in comparable.get(name, [])]
         trees = [row for row in runs if row["length"] is not None]
-        excesses = [row["length"] / row["optimum"] - 1 for row in trees if row["optimum"]]
+        judged = [row for row in trees if row["optimum"] and not row["contradiction"]]
+        excesses = [row["length"] / row["optimum"] - 1 for row in judged]
         summaries.append(
             Summary(
                 configuration=name,

@@ -50,6 +50,9 @@ def test_a_cluster_that_loses_a_worker_then_a_client_then_its_scheduler(tmp_path
 
         batch = start_batch(".", "--time-limit", 3)
         victim = wait_for(lambda: next((each for each in workers if busy_worker(each.pid)), None))
+        for server in (scheduler, *workers):
+            sockets = psutil.Process(server.pid).net_connections()
+            assert {each.laddr.ip for each in sockets} <= {"127.0.0.1"}
         orphans = psutil.Process(victim.pid).children(recursive=True)
         victim.kill()
         assert batch.wait(120) == 0, batch.log.read_text()

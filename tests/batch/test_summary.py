@@ -43,6 +43,11 @@ def test_a_quick_failure_does_not_improve_the_mean():
     assert summarise(rows)[0].mean_seconds == pytest.approx(3.0)
 
 
+def test_a_contradiction_does_not_improve_the_excess():
+    rows = [make_row("a", optimum=8.0), make_row("b", optimum=99.0, contradiction="too short")]
+    assert summarise(rows)[0].excess == 0.25
+
+
 def test_an_unreadable_file_counts_against_no_configuration():
     rows = [make_row("a", seconds=3.0), make_row("b", num_vertices=None, time_limit=99, **FAILED)]
     assert summarise(rows)[0].mean_seconds == pytest.approx(3.0)
