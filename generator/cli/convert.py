@@ -21,7 +21,7 @@ _FORMAT_OF_SUFFIX = {".stp": "stp", ".txt": "orlib"}
 def command(
     file: Annotated[str, Argument(metavar="FILE", help="The instance; - is standard input.")],
     output: Annotated[
-        str, Argument(metavar="[OUTPUT]", help="The file to write; - is standard output.")
+        str, Argument(metavar="OUTPUT", help="The file to write; - is standard output.")
     ] = "-",
     to: Annotated[
         str | None,
@@ -74,7 +74,7 @@ def command(
 
 def _format_of(output: str) -> str:
     suffix = Path(output.lower().removesuffix(".gz")).suffix
-    if suffix and suffix not in (*_FORMAT_OF_SUFFIX, ".gr"):
+    if suffix and suffix not in _FORMAT_OF_SUFFIX:
         raise InputError(f"{output}: end the name in .stp or .txt, or give --to stp or --to orlib")
     return _FORMAT_OF_SUFFIX.get(suffix, "stp")
 

@@ -13,7 +13,7 @@ from .bulk import Coded, Grid
 from .header import Header
 from .numerals import is_number, parse_weights
 from .source import Graph, Source
-from .table import DelimitedText, Row, Table
+from .table import DelimitedText, Row, Table, is_comment
 
 _MOST_ODD_ROWS = 1000
 _WHOLE_NUMBERS = re.compile(r"(?:(?:0|-?[1-9][0-9]{0,17})\0)*+")
@@ -115,7 +115,7 @@ def _is_edge(source: Source, table: Table, header: Header, index: int, row: Row)
     """False for the rows that people put between edges; an error for a broken edge."""
     cells = row + [""] * header.width
     filled = [cell for cell in cells if cell]
-    if not filled or (len(filled) == 1 and filled[0].startswith("# ")):
+    if not filled or is_comment(row):
         return False
     if any(cells[header.width :]):
         hint = "; a name or a number with a comma needs quotes" if table.delimiter == "," else ""

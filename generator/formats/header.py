@@ -1,9 +1,10 @@
 """Where an edge list starts in a table, and which columns hold what."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..problem.columns import find_ends, find_weight, list_names
+from ..problem.columns import find_ends, find_weight, list_names, names_weight
 from ..problem.errors import InputError
 from ..problem.labels import likeness, quoted, tidy_text
 from .numerals import is_number
@@ -26,8 +27,10 @@ class Header:
 def find_header(source: Source, table: Table, columns: Sequence[str] | None) -> Header:
     if columns is None:
         header = _usual_header(source, table) or _without_names(source, table)
+    elif all(re.fullmatch(r"[1-9][0-9]{0,5}", name) for name in columns):
+        header = _numbered_header(source, table, [int(name) - 1 for name in columns])
     else:
-        header = _named_header(table, columns) or _numbered_header(source, table, columns)
+        header = _named_header(source, table, columns)
     for index, cells in table.head:
         if index < header.first_row - 1 and _looks_like_an_edge(cells, header):
             raise source.error("this edge stands above the column names", table.place(index))
@@ -35,19 +38,27 @@ def find_header(source: Source, table: Table, columns: Sequence[str] | None) -> 
 
 
 def names_row(source: Source, table: Table) -> tuple[int, Row, tuple[int, int]] | None:
-    """The row that names two ends in a usual way: its index, its cells, and those two."""
+    """The row that names two ends in a usual way: its index, its cells, and those two.
+
+    A title may hold such words too, so a row that also names a weight is preferred.
+    """
     found = None
+    has_weight = below_numbers = False
     for index, cells in table.head:
-        if sum(map(bool, cells)) > 2 and any(map(is_number, cells)):
-            break
+        has_numbers = any(map(is_number, cells))
         try:
             ends = find_ends(cells)
         except InputError as error:
             raise source.error(f"{error}; {_ADVICE}", table.place(index)) from None
-        if ends and not any(map(is_number, cells)):
-            found = found or (index, cells, ends)
-            if sum(map(bool, cells)) > 2:
-                return index, cells, ends
+        if ends and any(map(names_weight, cells)):
+            found, has_weight = (index, cells, ends), True
+        elif has_weight:
+            break
+        elif ends and not (found or has_numbers or below_numbers):
+            found = index, cells, ends
+        if has_weight and table.delimiter != " ":
+            break
+        below_numbers = below_numbers or (has_numbers and len(_filled(cells)) > 2)
     return found
 
 
@@ -78,9 +89,9 @@ def _without_names(source: Source, table: Table) -> Header:
             if _filled(cells) == ["0", "1", "2"]:  # what pandas calls unnamed columns
                 source.warn("0, 1, 2 is read as an edge, not as column names", table.place(index))
             return header
-        if len(used) > 1 and table.delimiter != " ":
+        if len(used) > 3 and table.delimiter != " ":
             break
-    index, cells = max(table.head[:10], key=lambda row: len(_filled(row[1])), default=(0, []))
+    index, cells = _fullest_row(table)
     if len(_filled(cells)) < 2:
         raise source.error("this is not STP, OR-Library, an edge list or a weight matrix")
     raise source.error(
@@ -102,48 +113,43 @@ def _note_skipped_rows(source: Source, table: Table, header: Header) -> None:
         source.warn(f"{quoted(' '.join(cells))} is taken for a title", table.place(index))
 
 
-def _named_header(table: Table, columns: Sequence[str]) -> Header | None:
-    if all(map(str.isdecimal, columns)):
-        return None
+def _named_header(source: Source, table: Table, columns: Sequence[str]) -> Header:
     for spelling in (tidy_text, lambda name: likeness(tidy_text(name))):
         wanted = list(map(spelling, columns))
         for index, cells in table.head:
             names = list(map(spelling, cells))
-            if all(names.count(name) == 1 for name in wanted):
+            if len(set(wanted)) == len(wanted) and all(names.count(name) == 1 for name in wanted):
                 return _header(index + 1, list(map(names.index, wanted)), _width(table, cells))
-    return None
+    raise source.error(
+        f"no row has the columns {list_names(columns)}, once each; "
+        f"there are {list_names(_filled(_fullest_row(table)[1]))}"
+    )
 
 
-def _numbered_header(source: Source, table: Table, columns: Sequence[str]) -> Header:
-    widest = max((cells for _, cells in table.head[:10]), key=len, default=[])
-    if not all(name.isdecimal() and len(name) < 9 and int(name) > 0 for name in columns):
-        names = max(
-            (cells for _, cells in table.head[:10]), key=lambda c: len(_filled(c)), default=[]
-        )
-        raise source.error(
-            f"no row has the columns {list_names(columns)}, once each; "
-            f"there are {list_names(_filled(names))}"
-        )
-    positions = [int(name) - 1 for name in columns]
-    full = [(at, c) for at, c in table.head if len(c) > max(positions) and c[positions[0]]]
-    full = [(at, cells) for at, cells in full if cells[positions[1]]]
-    if not full:
-        raise source.error(f"the table has {len(widest)} columns, and no edges in those given")
-    index, cells = full[0]
-    if len(positions) == 3:
-        has_names = cells[positions[2]] and not is_number(cells[positions[2]])
-    else:
-        has_names = (
-            bool(find_ends([cells[at] for at in positions])) and len(cells[positions[0]]) > 1
-        )
-    if has_names:
-        source.warn(f"{list_names(_filled(cells))} are taken for column names", table.place(index))
-    return _header(index + bool(has_names), positions, len(widest))
+def _numbered_header(source: Source, table: Table, positions: list[int]) -> Header:
+    """The edges start at the first row with both ends, unless that row names the columns."""
+    for index, cells in table.head:
+        if len(cells) > max(positions) and all(cells[at] for at in positions[:2]):
+            chosen = [cells[at] for at in positions]
+            if len(chosen) == 3:
+                has_names = bool(chosen[2]) and not is_number(chosen[2])
+            else:
+                has_names = len(chosen[0]) > 1 and find_ends(chosen) is not None
+            if has_names:
+                source.warn(f"{list_names(chosen)} are taken for column names", table.place(index))
+            return _header(index + has_names, positions, len(cells))
+    raise source.error(
+        f"no row has an edge in the columns {list_names([p + 1 for p in positions])}"
+    )
+
+
+def _fullest_row(table: Table) -> tuple[int, Row]:
+    return max(table.head[:10], key=lambda row: len(_filled(row[1])), default=(0, []))
 
 
 def _header(first_row: int, positions: list[int], width: int) -> Header:
     weight = positions[2] if len(positions) == 3 else None
-    return Header(first_row, (positions[0], positions[1]), weight, max(width, max(positions) + 1))
+    return Header(first_row, (positions[0], positions[1]), weight, width)
 
 
 def _looks_like_an_edge(cells: Row, header: Header) -> bool:

@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 
 from ..problem.arrays import Ints
+from ..problem.errors import InputError
 from .decoding import line_at, lines_of
 from .numbered import parse_count, parse_edges, parse_vertex, without_comments
 from .numerals import is_number, parse_weights
@@ -28,7 +29,7 @@ def is_orlib(text: str) -> bool:
     if not all(is_number(word) for line in lines[:2] for word in line.split()[:3]):
         return False
     if len(widths) == 1 or 1 in widths[:2]:
-        return True
+        return widths != [3]
     if widths[:2] == [2, 3]:  # or a matrix of two vertices, with an empty corner
         return int(header[1][:20]) > 1 or int(header[2][:20]) != 2
     is_matrix_or_list = len(set(widths[1:])) == 1 and widths[1] - widths[0] in (0, 1)
@@ -57,7 +58,7 @@ def parse_orlib(source: Source, text: str) -> Graph:
                 line_at(text, len(text.rstrip())),
             )
         terminals = _parse_terminals(source, text, end, size) if count else np.empty(0, np.int64)
-    except ValueError:
+    except InputError:
         if not _fits_exactly(text[header.start() :].split()) or _has_plain_lines(text, header, end):
             raise
         return _parse_words(source, text, header.end(), size, declared)
@@ -88,7 +89,10 @@ def _fits_exactly(words: list[str]) -> bool:
 def _has_plain_lines(text: str, header: re.Match[str], end: int) -> bool:
     """Whether the edges come one to a line but for a few, which are then mistakes."""
     widths = [len(line.split()) for line in lines_of(text[header.end() : end])]
-    return end < len(text) and widths.count(3) > 0.9 * (len(widths) - widths.count(0)) > 0
+    filled = [width for width in widths if width]
+    return (
+        end < len(text) and 3 in filled and (max(filled) < 6 or 2 * filled.count(3) > len(filled))
+    )
 
 
 def _parse_terminals(source: Source, text: str, start: int, size: int) -> Ints:
@@ -101,7 +105,7 @@ def _parse_terminals(source: Source, text: str, start: int, size: int) -> Ints:
         raise source.error(cause, last_line)
     if len(words) > declared:
         if not declared or last_line != words[declared - 1][0]:
-            extra_line = next(line for line, _ in words[declared:] if line == last_line)
+            extra_line = words[declared][0]
             raise source.error(f"more follows the {declared} declared terminals", extra_line)
         listed = f"{len(words)} are listed and read"
         source.warn(f"{declared} terminals are declared, but {listed}", count_line)

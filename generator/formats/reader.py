@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from numpy.typing import ArrayLike
@@ -86,11 +86,22 @@ def read(
             graph = _parse_text(source, text, guessed_line, options)
             del text
         chosen = _choose_terminals(source, graph, terminals, listed)
-        edges = graph.tails, graph.heads, graph.weights
-        name = instance_name(source.path)
-        return make_instance(name, graph.labels, *edges, chosen, graph.coordinates, source.warnings)
+        return _instance(source, graph, chosen)
     except MemoryError:
         raise source.error("there is not enough memory to read it") from None
+
+
+def _instance(source: Source, graph: Graph, terminals: ArrayLike) -> Instance:
+    name, edges = instance_name(source.path), (graph.tails, graph.heads, graph.weights)
+    instance = make_instance(name, graph.labels, *edges, terminals, graph.coordinates)
+    is_table = graph.terminals is None  # which cannot say that it is directed
+    if is_table and instance.dearer_edges and len(twins := instance.dearer_edges[0]):
+        u, v = (quoted(graph.labels[ends[twins[0]]]) for ends in (instance.tails, instance.heads))
+        source.warn(
+            f"some vertices, such as {u} and {v}, are joined more than once with different "
+            "weights; edges have no direction, and the cheapest counts"
+        )
+    return replace(instance, warnings=tuple(source.warnings))
 
 
 def instance_name(path: str) -> str:

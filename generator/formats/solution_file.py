@@ -12,7 +12,7 @@ from .decoding import decode, line_at
 from .header import names_row
 from .numerals import is_number, parse_weights
 from .source import Source
-from .table import DelimitedText, Row, Table
+from .table import DelimitedText, Row, Table, is_comment
 from .workbook import is_workbook, read_sheets
 
 FORMAT_VERSION = 1
@@ -102,7 +102,11 @@ def _json_number(source: Source, value: object) -> float | None:
 
 def _table_edges(source: Source, table: Table, vertices: Vertices) -> list[ClaimedEdge]:
     first_row, positions = _columns(source, table, vertices)
-    rows = [(index, cells) for index, cells in table.filled_rows() if index >= first_row]
+    rows = [
+        (index, cells)
+        for index, cells in table.filled_rows()
+        if index >= first_row and not is_comment(cells)
+    ]
     if positions is None:
         rows = [(index, [cell for cell in cells if cell]) for index, cells in rows]
     else:

@@ -198,7 +198,7 @@ def _parse_graph(source: Source, section: _Section) -> tuple[int, Edges]:
     if "nodes" not in counts:
         source.warn(f"there is no Nodes line, so the vertices are 1..{highest}", section.line)
         size = highest
-    if not len(tails) and "edges" not in counts and size > 1:
+    if not len(tails) and "edges" not in counts:
         raise source.error("there are no edges; points alone are not a graph", section.line)
     declared, line = counts.get("edges", (len(tails), 0))
     if has_arcs and (size, declared) == (2 * highest, 2 * len(tails)):  # SteinLib's sets 1R and 2R

@@ -14,6 +14,7 @@ from .source import Source
 
 Row = list[str]
 HEAD_ROWS = 50
+_MOST_COLUMNS = 20_000
 _DELIMITERS = "\t;|,"
 _SAMPLE = 1 << 16
 _SEPARATOR_LINE = re.compile(r'"?sep=([^"\n])"?[^\w\n]*+(?=\n)', re.IGNORECASE)
@@ -77,11 +78,15 @@ class DelimitedText(Table):
         self.text = text
 
     def rows(self) -> Iterator[Row]:
-        if '"' not in self.text:  # much the faster way
-            for line in lines_of(self.text):
-                yield line.split(self.delimiter)
-            return
-        for _, row in self._quoted_rows():
+        if '"' in self.text:
+            rows = (row for _, row in self._quoted_rows())
+        else:
+            rows = (line.split(self.delimiter, _MOST_COLUMNS) for line in lines_of(self.text))
+        for index, row in enumerate(rows):
+            if len(row) > _MOST_COLUMNS:
+                raise self._source.error(
+                    f"there are over {_MOST_COLUMNS:,} cells", self.place(index)
+                )
             yield row
 
     def place(self, row: int) -> int:
@@ -101,6 +106,10 @@ class DelimitedText(Table):
             raise self._source.error(f"a quotation mark is out of place ({error})", line) from error
 
 
+def is_comment(cells: Row) -> bool:
+    return cells[0].startswith("# ") and not any(cells[1:])
+
+
 def _tidy_cell(cell: str) -> str:
     tidy = tidy_text(cell)
     return cell if tidy == cell else tidy  # which keeps a StoredNumber one
@@ -117,7 +126,7 @@ def _guess_delimiter(text: str, least_width: int) -> str:
         best = max(_DELIMITERS, key=fitting.__getitem__)
         spaced = [words for line in lines if len(words := line.split()) >= width]
         # Commas may be decimal ones, between numbers that spaces separate.
-        numeric = sum(all(map(is_number, words[:20])) for words in spaced)
+        numeric = sum(all(is_number(w) and w[-1] != "," for w in words[:20]) for words in spaced)
         if len(spaced) > 2 * fitting[best] and not _all_have_one_of(_DELIMITERS[1:], lines):
             return " "
         if fitting[best]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..problem.columns import find_ends
 from ..problem.errors import InputError
-from ..problem.labels import quoted
+from ..problem.labels import likenesses, quoted
 from ..problem.matrix import matrix_edges
 from .edge_list import as_labels
 from .numerals import is_number, parse_weights
@@ -40,7 +40,9 @@ def find_square(source: Source, table: Table, *, insist: bool = False) -> Square
             _refuse_doubtful_labels(source, table, labelled, cells, below)
             return labelled
         if any(map(is_number, cells)) and all(map(_is_entry, cells)):
-            return _unlabelled(source, table, at, insist)
+            is_heading = _is_counting(cells) and len(below) > 2 and _has_empty_diagonal(below, 0)
+            headed = _unlabelled(source, table, at + 1, insist) if is_heading else None
+            return headed or _unlabelled(source, table, at, insist)
         if sum(map(bool, cells)) > 2 and is_number(cells[-1]) and table.delimiter != " ":
             break
     return None
@@ -75,7 +77,7 @@ def parse_matrix(source: Source, table: Table, square: Square) -> Graph:
                 positions.append(vertex * size + column)
     if len(row_of_vertex) < size:
         rows = len(row_of_vertex)
-        raise source.error(f"the matrix has {size} columns but {rows} rows; it may be cut short")
+        raise source.error(f"the matrix has {size} columns but {rows} rows")
 
     def place(at: int) -> str:
         vertex, column = divmod(positions[at], size)
@@ -100,7 +102,8 @@ def _matrix_row(
         )
     if square.labelled and square.names:
         name, *cells = cells or [""]
-        if name not in square.names or (vertex := square.names.index(name)) in done:
+        vertex = _position(name, square.names)
+        if vertex < 0 or vertex in done:
             cause = f"the row {quoted(name)} is there twice, or has no column of that name"
             raise source.error(cause, table.place(index))
     if len(cells) < square.size or any(cells[square.size :]):
@@ -109,8 +112,24 @@ def _matrix_row(
     return vertex, cells[: square.size]
 
 
+def _position(name: str, names: list[str]) -> int:
+    """The column of that name, in another letter case if need be; -1 if there is none."""
+    if name not in names:
+        name, *names = likenesses([name, *names])
+    return names.index(name) if name in names else -1
+
+
 def _is_entry(cell: str) -> bool:
     return cell.lower() in _NO_EDGE or cell.lower() == _FREE_EDGE or is_number(cell)
+
+
+def _is_counting(cells: Row) -> bool:
+    return any(cells == [str(first + at) for at in range(len(cells))] for first in (0, 1))
+
+
+def _has_empty_diagonal(rows: list[Row], left: int) -> bool:
+    diagonal = ["".join(row[left + at :][:1]) for at, row in enumerate(rows)]
+    return all(cell.lower() in _NO_EDGE or not cell.strip("0.,") for cell in diagonal)
 
 
 def _left_edge(rows: list[Row]) -> int:
@@ -128,14 +147,22 @@ def _labelled(index: int, cells: Row, below: list[Row], complete: bool) -> Squar
     corner, *names = cells[left:] or [""]
     while names and not names[-1]:
         names.pop()
-    if len(set(row_names)) < len(row_names) or not set(row_names) <= set(names):
+    if len(set(row_names)) < len(row_names) or len(set(names)) < len(names) or not all(names):
         return None
-    if len(set(names)) < len(names) or not all(names):
-        return None
-    if corner and (is_number(corner) or (complete and len(names) != len(below))):
-        return None
-    if corner.lower() in _NO_EDGE - {""} and all(map(_is_entry, names)):
-        return None
+    if all(map(_is_entry, names)):
+        # A symmetric matrix without labels also starts its rows with its first row.
+        are_labels = all(map(str.isdecimal, names)) and set(row_names) <= set(names)
+        if not are_labels or (corner and _is_entry(corner)):
+            return None
+        if corner and complete and len(names) != len(below):
+            return None
+    else:
+        # Most names will do, so that a misspelt one is named in the error.
+        shared = set(likenesses(row_names)) & set(likenesses(names))
+        if is_number(corner) or 2 * len(shared) <= len(below):
+            return None
+        if set(row_names) != set(names) and not all(map(_is_entry, below[-1][left + 1 :])):
+            return None
     return Square(index + 1, left, len(names), names, labelled=True)
 
 
@@ -148,8 +175,7 @@ def _refuse_doubtful_labels(
         return
     if any("".join(row[square.left + 1 + at :][:1]) for at, row in enumerate(below)):
         return
-    counting = [[str(first + at) for at in range(len(names))] for first in (0, 1)]
-    if len(names) < 3 or names not in counting:
+    if len(names) < 3 or not _is_counting(names):
         raise source.error(
             "these numbers could be labels or weights; "
             "write a word in the corner if they are labels, or 0 if they are weights",
@@ -172,8 +198,7 @@ def _unlabelled(source: Source, table: Table, at: int, insist: bool) -> Square |
         return square
     if size != len(rows) and (len(table.head) < HEAD_ROWS or size < len(rows)):
         return None
-    diagonal = ["".join(row[left + at :][:1]) for at, row in enumerate(rows)]
-    if all(cell.lower() in _NO_EDGE or not cell.strip("0.,") for cell in diagonal):
+    if _has_empty_diagonal(rows, left):
         if size == 3:
             source.warn("this is read as a 3 by 3 matrix; for three edges, give --layout edges")
         return square

@@ -197,7 +197,7 @@ def _cells(column: pd.Series[Any]) -> list[Any]:
 def _edge_columns(frame: pd.DataFrame, columns: Sequence[Hashable] | None) -> list[int]:
     present: list[Hashable] = list(frame.columns)
     if columns is not None:
-        wanted = split_names(columns) if isinstance(columns, str) else list(columns)
+        wanted: list[Hashable] = [*(split_names(columns) if isinstance(columns, str) else columns)]
         if len(wanted) not in (2, 3) or any(wanted.count(name) > 1 for name in wanted):
             raise InputError("columns= takes three different names: the two ends and the weight")
         for name in wanted:

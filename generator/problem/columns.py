@@ -60,18 +60,18 @@ def find_ends(names: Sequence[str]) -> tuple[int, int] | None:
 
 def find_weight(names: Sequence[str], ends: tuple[int, int]) -> int | None:
     """The position of the one column that is named as a weight."""
-    titles = {at: _words(name) for at, name in enumerate(names) if at not in ends}
-    found = [
-        at
-        for at, words in titles.items()
-        if _WEIGHT_WORDS & {word.removesuffix("s") for word in words}
-        or " ".join(words) in _SHORT_WEIGHT_NAMES
-    ]
+    found = [at for at, name in enumerate(names) if at not in ends and names_weight(name)]
     if len(found) > 1:
         raise InputError(
             f"the weight could be {' or '.join(quoted(names[at]) for at in found[:4])}"
         )
     return found[0] if found else None
+
+
+def names_weight(name: str) -> bool:
+    words = _words(name)
+    singular = {word.removesuffix("s") for word in words}
+    return bool(singular & _WEIGHT_WORDS) or " ".join(words) in _SHORT_WEIGHT_NAMES
 
 
 def list_names(names: Sequence[object]) -> str:
