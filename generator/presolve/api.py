@@ -75,7 +75,7 @@ def find_cuts(instance: Instance, monitor: Monitor, *, deadline: float | None = 
     """Cuts and a start for the instance as it is."""
 
     def finish(found: Presolved, scaled: Scaled, space: Workspace) -> Presolved:
-        cuts = None if space.cut_sets is None else cuts_of(instance, space.cut_sets)
+        cuts = None if space.warm_start is None else cuts_of(instance, space.warm_start)
         return replace(found, cuts=cuts, start=found.tree)
 
     return _run(instance, monitor, deadline, "cuts", search_for_cuts, finish)

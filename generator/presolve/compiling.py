@@ -26,6 +26,7 @@ from ..problem.arrays import Bools, Floats, Ints
 
 IntTable = np.ndarray[tuple[int, int], np.dtype[np.int64]]
 FloatTable = np.ndarray[tuple[int, int], np.dtype[np.float64]]
+Indices = np.ndarray[tuple[int], np.dtype[np.uint32]]  # unsigned, they index faster
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _HERE = Path(__file__).parent
@@ -36,6 +37,7 @@ _NUMBA_TYPES: dict[Any, Any] = {
     Ints: numba.int64[::1],
     Floats: numba.float64[::1],
     Bools: numba.boolean[::1],
+    Indices: numba.uint32[::1],
     IntTable: numba.int64[:, ::1],
     FloatTable: numba.float64[:, ::1],
 }

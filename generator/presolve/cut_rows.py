@@ -10,8 +10,8 @@ import numpy as np
 
 from ..problem.arrays import Bools, Floats, Ints
 from .compiling import kernel
-from .dual_ascent import VertexSets
 from .graph import Graph
+from .vertex_sets import VertexSets, select_ranges
 
 
 class Rows(NamedTuple):
@@ -26,26 +26,30 @@ class Rows(NamedTuple):
     lower: Floats
 
 
-def select(starts: Ints, chosen: Bools) -> tuple[Ints, Bools]:
-    """For ranges given by `starts`: the new starts, and the entries kept, if the chosen stay."""
-    lengths = np.diff(starts)
-    return np.concatenate([[0], lengths[chosen].cumsum()]), np.repeat(chosen, lengths)
+class Program(NamedTuple):
+    """A linear program to minimise. Its first rows are `equations`."""
+
+    costs: Floats
+    lower: Floats
+    upper: Floats
+    rows: Rows
+    equations: int
 
 
-def select_sets(sets: VertexSets, chosen: Bools) -> VertexSets:
-    starts, kept = select(sets.starts, chosen)
-    return VertexSets(starts, sets.members[kept])
+def shortfalls(rows: Rows, values: Floats) -> Floats:
+    """By how much each row is violated; negative where it is slack."""
+    terms = np.concatenate([[0], (rows.values * values[rows.columns]).cumsum()])
+    return rows.lower - np.diff(terms[rows.starts])
 
 
-def usable_sets(sets: VertexSets, root: int) -> VertexSets:
-    """After a change to the graph: without the vertices that are gone, and sets that are spoilt."""
-    if len(sets.starts) == 1:
-        return sets
-    firsts = sets.starts[:-1]
-    spoilt = np.logical_or.reduceat(sets.members == root, firsts) | (sets.members[firsts] < 0)
-    sets = select_sets(sets, ~spoilt)
-    present = sets.members >= 0
-    return VertexSets(np.concatenate([[0], present.cumsum()])[sets.starts], sets.members[present])
+def stack_rows(first: Rows, second: Rows) -> Rows:
+    starts = np.concatenate([first.starts, second.starts[1:] + first.starts[-1]])
+    return Rows(starts, *map(np.concatenate, zip(first[1:], second[1:], strict=True)))
+
+
+def select_rows(rows: Rows, chosen: Bools) -> Rows:
+    starts, kept = select_ranges(rows.starts, chosen)
+    return Rows(starts, rows.columns[kept], rows.values[kept], rows.lower[chosen])
 
 
 def rows_of(graph: Graph, sets: VertexSets, live: Bools, *, as_cuts: bool = False) -> Rows:

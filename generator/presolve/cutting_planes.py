@@ -1,12 +1,11 @@
-"""The cutting plane loop: solve the relaxation, learn from it, add violated cuts, and repeat."""
+"""The cutting plane loop: improve the relaxation, learn from it, add violated cuts, and repeat."""
 
 import enum
-import os
+import os, time
 
 import numpy as np
 
-from .cut_rows import select_sets, usable_sets
-from .dual_ascent import Dual, VertexSets, ascend_with_cuts
+from .dual_ascent import Dual, ascend_with_cuts
 from .graph import sources_of, terminals_of
 from .local_search import improve
 from .minimum_path import minimum_path_tree
@@ -15,123 +14,133 @@ from .reduced_costs import dear_arcs, dear_edges, prices_of
 from .relaxation import Relaxation
 from .separation import violated_sets
 from .spanning import span
+from .vertex_sets import VertexSets, select_sets
 from .workspace import Workspace
 
+E = lambda n, d: type(d)(os.environ.get(n, d))
 _SEED_MEMBERS = 4_000_000
-_CREEP = float(os.environ.get("CREEP", 1e-4))
-_NESTED = int(os.environ.get("NESTED", 4))
-_PATIENCE = int(os.environ.get("PAT", 3))
-_STALL_ROUNDS = 12
-
-
-class Ending(enum.Enum):
-    CONVERGED = enum.auto()  # or the gap is closed
-    STALLED = enum.auto()
-    REDUCIBLE = enum.auto()  # so many edges are ruled out that it pays to reduce again
+_CREEP = E("CREEP", 1e-4)
+_NESTED = E("NESTED", 4)
+_PATIENCE = E("PAT", 3)
+_ITERATIONS = E("IT", 200)
+_VIOLATION = E("VIO", 0.02)
+_REDUCIBLE = E("RED", 0.25)
 
 
 class CuttingPlanes:
     """With `eliminates`, arcs that are in no better tree drop out on the way."""
 
-    def __init__(self, space: Workspace, *, eliminates: bool) -> None:
-        self.space, self.eliminates = space, eliminates
-        graph = space.graph
-        self.dual, seeds = ascend_with_cuts(
-            graph, space.root, space.meter, space.tree(), _SEED_MEMBERS
-        )
+    def __init__(self, space: Workspace, *, eliminates: bool = True) -> None:
+        self.space, self._eliminates = space, eliminates
+        graph, start = space.graph, space.warm_start
+        self._dear = np.zeros(len(graph.targets), np.bool_)
+        self._violation = _VIOLATION
+        if start is not None:
+            space.return_to_relaxed_root()
+            self.relaxation = Relaxation(graph, space.root, ~self._dear, space.meter)
+            self.relaxation.resume(start)
+            self.dual = self.relaxation.dual()
+        else:
+            self.dual, seeds = ascend_with_cuts(
+                graph, space.root, space.meter, space.tree(), _SEED_MEMBERS
+            )
+            self._mark_dear(self.dual)
+            self.relaxation = Relaxation(graph, space.root, ~self._dear, space.meter)
+            self.relaxation.add(select_sets(seeds, np.diff(seeds.starts) > 1))
         space.raise_bound(self.dual.bound)
-        self.dear = np.zeros(len(graph.targets), np.bool_)
-        self._mark_dear(self.dual)
-        self.relaxation = Relaxation(graph, space.root, ~self.dear, space.meter)
-        if space.cut_sets is not None:
-            self.relaxation.add(usable_sets(space.cut_sets, space.root))
-        self.relaxation.add(select_sets(seeds, np.diff(seeds.starts) > 1))
-        space.cut_sets = self.relaxation.sets
+        space.warm_start = self.relaxation.save()
 
-    def run(self, limit: int) -> Ending:
+    def run(self, window: int, limit: int) -> bool:
+        """Until the bound stalls for `window` rounds; or, with True, until it pays to reduce."""
         space, relaxation = self.space, self.relaxation
         bounds: list[float] = []
-        next_search = 0
-        while not space.finished:
-            began = space.meter.work
-            solved = relaxation.solve(limit)
+        while not space.finished and space.meter.work < limit:
+            t0 = time.process_time()
+            relaxation.approach(_ITERATIONS)
+            t1 = time.process_time()
             dual = relaxation.dual()
-            if dual.bound >= self.dual.bound - 1e-6 * space.step:
+            if dual.bound >= self.dual.bound:
                 self.dual = dual
             space.raise_bound(dual.bound)
+            relaxation.drop_slack(_PATIENCE)
+            space.warm_start = relaxation.save()
             space.meter.charge()
-            if not solved:
-                return Ending.STALLED
             if space.finished:
                 break
-            self.follow_solution()
-            relaxation.drop_slack(_PATIENCE)
-            space.cut_sets = relaxation.sets
+            self._follow_solution(dual, len(bounds))
             self._mark_dear(dual)
+            if dear_edges(space.graph, self._dear).mean() > _REDUCIBLE:
+                return True
+            relaxation.forbid(self._dear)
+            bounds.append(max([dual.bound, *bounds[-1:]]))
+            gap = space.upper - space.fixed_cost - bounds[-1]
+            if space.finished or (
+                len(bounds) > window and bounds[-1] - bounds[-1 - window] < E("ST", 0.1) * gap
+            ):
+                break
+            t2 = time.process_time()
+            if not self._separate():
+                self._violation = max(self._violation / 8, 1e-6)
             if os.environ.get("V") == "2":
                 print(
                     "   lp",
+                    len(bounds),
                     round(dual.bound + space.fixed_cost, 2),
+                    round(relaxation.values @ relaxation.program.costs + space.fixed_cost, 2),
                     space.upper,
-                    len(relaxation.sets.starts),
-                    len(relaxation._rows.columns),
-                    relaxation._highs.getInfo().simplex_iteration_count,
-                    round(relaxation._highs.getRunTime(), 2),
-                    self.dear.mean(),
+                    len(relaxation.duals),
+                    len(relaxation.program.rows.columns),
+                    "w%.3g" % relaxation.weight,
+                    "%.3f %.3f %.3f" % (t1 - t0, t2 - t1, time.process_time() - t2),
+                    round(self._dear.mean(), 2),
                 )
-            if dear_edges(space.graph, self.dear).mean() > 0.25:
-                return Ending.REDUCIBLE
-            upper = relaxation.upper.copy()
-            upper[self.dear.nonzero()[0]] = 0
-            relaxation.set_bounds(relaxation.lower, upper)
-            if space.finished or not self.separate():
-                break
-            bounds.append(dual.bound)
-            if space.meter.work > limit or self._stalls(bounds):
-                return Ending.STALLED
-        return Ending.CONVERGED
+        return False
 
-    def separate(self) -> int:
+    def search_support(self) -> None:
+        """Look for a tree among the edges that the last solution uses."""
+        space = self.space
+        edges = np.zeros(space.size, np.bool_)
+        edges[space.graph.edges[self.relaxation.arc_values > 0.02]] = True
+        space.offer(best_within(space, edges, space.tree()))
+
+    def _separate(self) -> int:
         """Add rows that the last solution violates, and count them."""
-        space, relaxation = self.space, self.relaxation
-        graph, values = space.graph, relaxation.arc_values.clip(min=0)
+        space, relaxation, violation = self.space, self.relaxation, self._violation
+        graph, values = space.graph, relaxation.arc_values
         sources = sources_of(graph)
-        overused = values + values[graph.twins] > relaxation.vertex_values[graph.targets] + 1e-4
+        overused = values + values[graph.twins] > relaxation.vertex_values[sources] + violation
         overused &= (sources != space.root) & (graph.targets != space.root)
-        members = np.column_stack([sources[overused], graph.targets[overused]]).ravel()
-        added = relaxation.add(VertexSets(np.arange(0, len(members) + 1, 2), members))
+        members = np.column_stack([graph.targets[overused], sources[overused]]).ravel()
+        starts = np.arange(0, len(members) + 1, 2)
+        added = relaxation.add(VertexSets(starts, members, np.zeros(len(starts) - 1)))
         terminals = terminals_of(graph)
         order = space.random.permutation(terminals[terminals != space.root])
-        for creep in (_CREEP, 0.0):
-            capacities = np.where(relaxation.upper[: len(values)] > 0, values + creep, -1.0)
-            sets = violated_sets(graph, space.root, order, capacities, _NESTED, space.meter)
-            if cuts := relaxation.add(sets, only_violated=True):
+        for creep in (_CREEP * violation / _VIOLATION, 0.0)[_CREEP == 0 :]:
+            capacities = np.where(relaxation.live, values + creep, -1.0)
+            sets = violated_sets(
+                graph, space.root, order, capacities, 1 - violation, _NESTED, space.meter
+            )
+            if cuts := relaxation.add(sets, violation):
                 break
         return added + cuts
 
-    def follow_solution(self) -> None:
+    def _follow_solution(self, dual: Dual, turn: int) -> None:
         """Look for a tree along the arcs that the last solution uses."""
         space = self.space
         graph, values = space.graph, self.relaxation.arc_values
-        costs = graph.costs * (1.001 - (values + values[graph.twins]).clip(0, 1))
+        if turn % 2:
+            costs = graph.costs * (1.001 - (values + values[graph.twins]).clip(max=1))
+        else:
+            usual = np.median(graph.weights)
+            costs = graph.costs.clip(max=4 * usual) * (1.001 - values) + dual.reduced.clip(
+                max=graph.costs
+            )
         tree = minimum_path_tree(graph, space.root, space.meter, costs)
         space.offer(improve(graph, tree, space.meter))
 
-    def search_support(self) -> None:
-        space = self.space
-        edges = np.zeros(space.size, np.bool_)
-        edges[space.graph.edges[self.relaxation.arc_values > 0.01]] = True
-        space.offer(best_within(space, edges, space.tree()))
-
     def _mark_dear(self, dual: Dual) -> None:
-        if self.eliminates:
+        if self._eliminates:
             space, graph = self.space, self.space.graph
-            self.dear |= dear_arcs(graph, prices_of(graph, dual, space.cutoff()[0]))
+            self._dear |= dear_arcs(graph, prices_of(graph, dual, space.cutoff()[0]))
             # The best tree stays, so that the relaxation always has a solution.
-            self.dear[span(graph, space.tree().vertices, space.root).arcs] = False
-
-    def _stalls(self, bounds: list[float]) -> bool:
-        if len(bounds) <= _STALL_ROUNDS:
-            return False
-        gap = self.space.upper - self.space.fixed_cost - bounds[-1]
-        return bounds[-1] - bounds[-1 - _STALL_ROUNDS] < 0.03 * gap
+            self._dear[span(graph, space.tree().vertices, space.root).arcs] = False

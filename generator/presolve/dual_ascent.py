@@ -14,6 +14,7 @@ from .containers import Heap, new_heap, pop, push
 from .graph import Graph, terminals_of
 from .meter import Meter, spend
 from .spanning import Tree, span
+from .vertex_sets import VertexSets, first_sets, room_for_sets
 
 _WORK_PER_ARC = 3000
 _PATIENCE = 1.25  # a cut is raised until it is this much larger than the next
@@ -27,21 +28,6 @@ class Dual(NamedTuple):
     reduced: Floats
 
 
-class VertexSets(NamedTuple):
-    """Set i is `members[starts[i]:starts[i + 1]]`."""
-
-    starts: Ints
-    members: Ints
-
-
-class _Records(NamedTuple):
-    """What to write down on the way; either part may have no room at all."""
-
-    starts: Ints
-    members: Ints
-    entries: FloatTable
-
-
 def ascend(graph: Graph, root: int, meter: Meter, guide: Tree | None = None) -> Dual:
     return _run(graph, root, meter, guide, 0, 0)[0]
 
@@ -50,29 +36,27 @@ def ascend_with_cuts(
     graph: Graph, root: int, meter: Meter, guide: Tree | None, room: int
 ) -> tuple[Dual, VertexSets]:
     """Also the sets whose cuts were raised, as far as they have `room` members in all."""
-    dual, records, count = _run(graph, root, meter, guide, room, 0)
-    starts = records.starts[: count + 1]
-    return dual, VertexSets(starts, records.members[: starts[-1]])
+    dual, sets, _ = _run(graph, root, meter, guide, room, 0)
+    return dual, sets
 
 
 def ascend_with_entries(
     graph: Graph, root: int, meter: Meter, guide: Tree | None
 ) -> tuple[Dual, FloatTable]:
     """Also, for the i-th terminal and a vertex, the value of its cuts that leave the vertex out."""
-    dual, records, _ = _run(graph, root, meter, guide, 0, int(graph.is_terminal.sum()))
-    return dual, records.entries
+    dual, _, entries = _run(graph, root, meter, guide, 0, int(graph.is_terminal.sum()))
+    return dual, entries
 
 
 def _run(
     graph: Graph, root: int, meter: Meter, guide: Tree | None, room: int, rows: int
-) -> tuple[Dual, _Records, int]:
+) -> tuple[Dual, VertexSets, FloatTable]:
     size, arcs = len(graph.is_terminal), len(graph.targets)
     terminals = terminals_of(graph)
     in_guide = np.zeros(arcs, np.bool_)
     if guide is not None:
         in_guide[graph.twins[span(graph, guide.vertices, root).arcs]] = True
-    starts = np.zeros(arcs + 1 if room else 1, np.int64)
-    records = _Records(starts, np.empty(room, np.int64), np.full((rows, size), np.inf))
+    sets, entries = room_for_sets(arcs if room else 0, room), np.full((rows, size), np.inf)
     inward, raised = graph.costs.copy(), np.zeros(len(terminals))
     count = _ascend(
         graph.starts,
@@ -83,7 +67,8 @@ def _run(
         in_guide,
         inward,
         raised,
-        records,
+        sets,
+        entries,
         np.zeros((2, size), np.int64),
         np.empty(arcs, np.int64),
         new_heap(len(terminals)),
@@ -91,8 +76,8 @@ def _run(
         meter.work + _WORK_PER_ARC * (arcs + 10_000),
     )
     if rows:
-        np.minimum(records.entries, raised[:, None], out=records.entries)
-    return Dual(root, float(raised.sum()), inward[graph.twins]), records, count
+        np.minimum(entries, raised[:, None], out=entries)
+    return Dual(root, float(raised.sum()), inward[graph.twins]), first_sets(sets, count), entries
 
 
 @kernel
@@ -105,7 +90,8 @@ def _ascend(
     in_guide: Bools,
     inward: Floats,
     raised: Floats,
-    records: _Records,
+    sets: VertexSets,
+    entries: FloatTable,
     scratch: IntTable,
     cut: Ints,
     heap: Heap,
@@ -132,8 +118,8 @@ def _ascend(
                 if active[vertex] and vertex != terminal:
                     active[terminal] = False
                     break
-                if len(records.entries) and records.entries[index, vertex] == np.inf:
-                    records.entries[index, vertex] = raised[index]
+                if len(entries) and entries[index, vertex] == np.inf:
+                    entries[index, vertex] = raised[index]
                 work += 2 + starts[vertex + 1] - starts[vertex]
                 for arc in range(starts[vertex], starts[vertex + 1]):
                     if visits[targets[arc]] == visit:
@@ -165,12 +151,13 @@ def _ascend(
                 push(heap, index, score)
                 break
             raised[index] += step
-            first = records.starts[recorded]
-            if first + size <= len(records.members):
+            first = sets.starts[recorded]
+            if first + size <= len(sets.members):
                 for at in range(size):
-                    records.members[first + at] = members[at]
+                    sets.members[first + at] = members[at]
+                sets.duals[recorded] = step
                 recorded += 1
-                records.starts[recorded] = first + size
+                sets.starts[recorded] = first + size
             for at in range(cut_size):
                 arc = cut[at]
                 inward[arc] -= step

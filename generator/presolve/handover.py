@@ -6,10 +6,11 @@ from ..problem.arrays import Ints
 from ..problem.instance import Instance, find_edges, make_instance
 from ..problem.reduction import Cuts, Reduction, WayBack
 from ..problem.tree import total_weight
-from .cut_rows import rows_of, select_sets, usable_sets
-from .dual_ascent import VertexSets
+from .cut_rows import rows_of
 from .graph import build_graph, terminals_of
+from .relaxation import WarmStart
 from .units import Scaled
+from .vertex_sets import renumbered, select_sets
 from .workspace import Workspace
 
 _NOTHING = np.empty(0, np.int64)
@@ -33,6 +34,7 @@ def hand_over(
 ) -> tuple[Reduction, Cuts | None, Ints | None]:
     """The reduction, its cuts and its best tree. The root becomes the first vertex."""
     graph = space.graph
+    space.return_to_relaxed_root()
     size = len(graph.is_terminal)
     numbers = np.arange(size)
     numbers[: space.root] += 1
@@ -50,24 +52,20 @@ def hand_over(
     reduction = Reduction(reduced, total_weight(instance, fixed), WayBack(starts, edges, fixed))
 
     cuts = start = None
-    if space.cut_sets is not None:
-        members = np.append(numbers, -1)[space.cut_sets.members]
-        cuts = cuts_of(reduced, space.cut_sets._replace(members=members))
+    if (warm := space.warm_start) is not None:
+        cuts = cuts_of(reduced, warm._replace(numbers=np.append(numbers, -1)[warm.numbers]))
     if (tree := space.known_tree()) is not None:
         used = graph.edges[tree.arcs]
         start = np.sort(find_edges(reduced, tails[used], heads[used]))
     return reduction, cuts, start
 
 
-def cuts_of(instance: Instance, sets: VertexSets) -> Cuts | None:
+def cuts_of(instance: Instance, warm: WarmStart) -> Cuts | None:
     """The arcs that leave each set, for the sets that hold a terminal but not the first."""
     is_terminal = np.zeros(instance.num_vertices, np.bool_)
     is_terminal[instance.terminal_indices] = True
-    sets = usable_sets(sets, int(instance.terminal_indices[0]))
-    # The model has its own row for a single vertex.
-    sets = select_sets(
-        sets, is_terminal[sets.members[sets.starts[:-1]]] & (np.diff(sets.starts) > 1)
-    )
+    sets = renumbered(warm.sets, warm.numbers, int(instance.terminal_indices[0]))
+    sets = select_sets(sets, is_terminal[sets.members[sets.starts[:-1]]] & (sets.duals > 0))
     ends = instance.tails.copy(), instance.heads.copy()
     graph = build_graph(*ends, instance.weights.copy(), is_terminal)
     rows = rows_of(graph, sets, np.ones(len(graph.targets), np.bool_), as_cuts=True)

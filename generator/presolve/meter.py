@@ -45,10 +45,13 @@ class Meter:
     def stop(self) -> None:
         self.dial[_STOP] = 1
 
+    def count(self, work: int) -> None:
+        self.dial[_WORK] += work
+
     def charge(self, work: int = 0) -> None:
         """Count `work`. Raises Stopped when it is time, so call it only where that is safe."""
-        self.dial[_WORK] += work
-        if self.dial[_STOP]:
+        self.count(work)
+        if self.stopped:
             raise Stopped
 
     def run(self, task: Callable[[], object]) -> None:

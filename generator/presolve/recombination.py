@@ -13,7 +13,7 @@ from .local_search import improve, shaken_tree
 from .paths import distances_from
 from .reduced_costs import prices_of
 from .reductions import LIGHT, guided_tree, reduce
-from .spanning import Tree, ends_of, span
+from .spanning import Tree, span, span_edges
 from .workspace import Workspace
 
 _PRUNED_SHARE = 0.35  # of the edges outside the tree, at a time
@@ -69,7 +69,7 @@ def best_within(space: Workspace, edges: Bools, start: Tree) -> Tree:
         reduce(part, LIGHT)
     found = part.best_edges()
     assert found is not None
-    return improve(graph, span(graph, ends_of(graph, chosen[found])), space.meter)
+    return improve(graph, span_edges(graph, chosen[found]), space.meter)
 
 
 def _prune(part: Workspace) -> None:

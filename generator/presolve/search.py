@@ -5,7 +5,8 @@ import os, time
 import numpy as np
 
 from .blocks import find_blocks
-from .cutting_planes import CuttingPlanes, Ending
+from .cutting_planes import CuttingPlanes
+from .branching import branch, NODES
 from .dual_ascent import ascend
 from .graph import subgraph, terminals_of
 from .recombination import find_trees
@@ -25,18 +26,16 @@ def log(space, what):
 
 
 def search(space: Workspace, limit: int = 10**10) -> None:
-    T[0] = time.process_time()
+    if space.keeps_optimum:
+        T[0] = time.process_time()
+        NODES[0] = 0
     space.change()
     log(space, "start")
     for step in (
         lambda: reduce(space, LIGHT),
-        lambda: fits_subsets(space.graph) and solve_by_subsets(space, 30_000, 5_000_000),
+        lambda: fits_subsets(space.graph) and solve_by_subsets(space, 30_000, 3_000_000),
         lambda: find_trees(space, 1),
         lambda: reduce(space, MEDIUM),
-        lambda: split_at_cut_vertices(space, limit),
-        lambda: fits_subsets(space.graph) and solve_by_subsets(space, 300_000, 50_000_000),
-        lambda: find_trees(space, 2),
-        lambda: reduce(space, HEAVY),
         lambda: split_at_cut_vertices(space, limit),
     ):
         if space.finished:
@@ -45,9 +44,9 @@ def search(space: Workspace, limit: int = 10**10) -> None:
         log(space, str(step.__code__.co_names[-1]))
     while not space.finished:
         before = space.size
-        planes = CuttingPlanes(space, eliminates=True)
-        ending = planes.run(limit)
-        log(space, ending.name)
+        planes = CuttingPlanes(space)
+        reducible = planes.run(int(os.environ.get("RW", 6)), limit)
+        log(space, "planes")
         if not space.finished:
             planes.search_support()
             log(space, "support")
@@ -55,11 +54,16 @@ def search(space: Workspace, limit: int = 10**10) -> None:
             reduce_by_extension(space, HEAVY, planes.dual)
             reduce(space, MEDIUM)
             log(space, "reduce")
+        if not space.finished:
+            split_at_cut_vertices(space, limit)
         if space.size > 0.9 * before:
             break
     if not space.finished and fits_subsets(space.graph):
-        solve_by_subsets(space, 3_000_000, 1_000_000_000)
+        solve_by_subsets(space, 300_000, 30_000_000)
         log(space, "subsets")
+    if not space.finished:
+        branch(space, limit)
+        log(space, f"branch{NODES}")
 
 
 def split_at_cut_vertices(space: Workspace, limit: int) -> None:
@@ -70,7 +74,7 @@ def split_at_cut_vertices(space: Workspace, limit: int) -> None:
     order = blocks.argsort(kind="stable")[np.count_nonzero(gone) :]
     groups = sorted(np.split(order, np.diff(blocks[order]).nonzero()[0] + 1), key=len)
     for edges in groups[:-1]:
-        part = space.part(subgraph(graph, edges)[0])
+        part = Workspace(subgraph(graph, edges)[0], space.meter, space.random, keeps_optimum=False)
         search(part, limit)
         if part.solved and (found := part.best_edges()) is not None:
             gone[edges] = contracted[edges[found]] = True
@@ -79,4 +83,5 @@ def split_at_cut_vertices(space: Workspace, limit: int) -> None:
 
 
 def search_for_cuts(space: Workspace) -> None:
-    CuttingPlanes(space, eliminates=False).run(10**9)
+    if space.size:
+        CuttingPlanes(space, eliminates=False).run(10, 10**9)

@@ -8,27 +8,33 @@ import numpy as np
 
 from ..problem.arrays import Bools, Floats, Ints
 from .compiling import IntTable, kernel
-from .dual_ascent import VertexSets
 from .graph import Graph
 from .meter import Meter, spend
+from .vertex_sets import VertexSets, first_sets, room_for_sets
 
-VIOLATION = 1e-5
 _EMPTY = 1e-9
 _WORK_PER_ARC = 2000
 
 
 def violated_sets(
-    graph: Graph, root: int, order: Ints, capacities: Floats, nested: int, meter: Meter
+    graph: Graph,
+    root: int,
+    order: Ints,
+    capacities: Floats,
+    enough: float,
+    nested: int,
+    meter: Meter,
 ) -> VertexSets:
-    """Sets without the root, each led by a terminal of `order`, that less than one unit enters."""
+    """Sets without the root, each led by a terminal of `order`, that less than `enough` enters."""
     size = len(graph.is_terminal)
     room = min(len(order) * nested * size, 2_000_000 + size)
-    found = VertexSets(np.zeros(len(order) * nested + 1, np.int64), np.empty(room, np.int64))
+    found = room_for_sets(len(order) * nested, room)
     supplied = np.zeros(size, np.bool_)
     supplied[root] = True
     count = _separate(
         graph,
         order,
+        enough,
         nested,
         capacities[graph.twins],
         np.zeros(len(capacities)),
@@ -38,13 +44,14 @@ def violated_sets(
         meter.dial,
         meter.work + _WORK_PER_ARC * (len(capacities) + 10_000),
     )
-    return VertexSets(found.starts[: count + 1], found.members[: found.starts[count]])
+    return first_sets(found, count)
 
 
 @kernel
 def _separate(
     graph: Graph,
     order: Ints,
+    enough: float,
     nested: int,
     capacities: Floats,
     flows: Floats,
@@ -62,7 +69,7 @@ def _separate(
     for turn in range(len(order)):
         terminal = order[turn]
         total, cuts, used_count = 0.0, 0, 0
-        while total < 1 - VIOLATION and cuts < nested:
+        while total < enough and cuts < nested:
             visit += 1
             visits[terminal], queue[0] = visit, terminal
             size, scanned, work, stuck = 1, 0, 0, True
@@ -106,7 +113,7 @@ def _separate(
                 cuts += 1
                 count += 1
                 found.starts[count] = first + size
-        supplied[terminal] = cuts < nested or total >= 1 - VIOLATION
+        supplied[terminal] = cuts < nested or total >= enough
         for at in range(used_count):
             for arc in range(starts[used[at]], starts[used[at] + 1]):
                 flows[arc] = 0.0

@@ -7,7 +7,7 @@ import numpy as np
 from ..problem.arrays import Bools, Floats, Ints
 from .compiling import IntTable, kernel
 from .containers import Heap, new_heap, pop, push
-from .graph import Graph
+from .graph import Graph, with_weights
 
 
 class Tree(NamedTuple):
@@ -32,14 +32,11 @@ def span(graph: Graph, chosen: Bools, root: int | None = None) -> Tree:
     return Tree(arcs, vertices, float(graph.costs[arcs].sum()))
 
 
-def ends_of(graph: Graph, edges: Ints) -> Bools:
-    touched = np.zeros(len(graph.is_terminal), np.bool_)
-    touched[graph.tails[edges]] = touched[graph.heads[edges]] = True
-    return touched
-
-
-def shortest(*trees: Tree) -> Tree:
-    return min(trees, key=lambda tree: tree.length)
+def span_edges(graph: Graph, edges: Ints) -> Tree:
+    """A tree made of these edges, which may hold cycles and loose parts."""
+    weights = np.full(len(graph.weights), np.inf)
+    weights[edges] = graph.weights[edges]
+    return span(with_weights(graph, weights), np.ones(len(graph.is_terminal), np.bool_))
 
 
 @kernel

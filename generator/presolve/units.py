@@ -80,7 +80,7 @@ def _scale_awkward(instance: Instance, edges: Ints, is_terminal: Bools) -> Scale
             instance.tails[edges], instance.heads[edges], weights[edges], is_terminal
         )
         # In units of 2**exponent, no sum overflows.
-        exponent = 64 * (graph.weights.max(initial=0) > 1e280)
+        exponent = 64 if graph.weights.max(initial=0) > 1e280 else 0
         smaller = with_weights(graph, np.ldexp(graph.weights, -exponent))
         upper = distance_network_tree(smaller)[0].length * (1 + _TOLERANCE)
         useful = smaller.weights <= upper

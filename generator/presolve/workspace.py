@@ -7,13 +7,13 @@ import numpy as np
 from ..problem.arrays import Bools, Floats, Ints
 from .compiling import IntTable
 from .degree_tests import CONTRACTED, FIXED, KEPT, apply_degree_tests, cheapest_of_parallel
-from .dual_ascent import VertexSets
 from .graph import Graph, build_graph, join
 from .history import History
 from .local_search import improve
 from .meter import Meter
 from .minimum_path import minimum_path_tree
-from .spanning import Tree, ends_of, span
+from .relaxation import WarmStart
+from .spanning import Tree, span, span_edges
 
 _CHANGE_WORK = 30_000  # what the interpreter adds to each change
 
@@ -44,15 +44,16 @@ class Workspace:
         self.upper, self.lower, self.gap = np.inf, 0.0, 0.0
         self.on_progress: Callable[[], None] = lambda: None
         self.root = int(graph.is_terminal.argmax())
-        self.cut_sets: VertexSets | None = None  # from the last relaxation
+        self.warm_start: WarmStart | None = None
         self._best: list[Ints] | None = None
         self._tree: Tree | None = None
         self._hint: Bools | None = None  # what is left of the last tree's vertices
 
-    def part(self, graph: Graph, *, upper: float = np.inf) -> "Workspace":
-        """A workspace for a problem on the side, where only a tree below `upper` is of interest."""
-        part = Workspace(graph, self.meter, self.random, step=self.step, keeps_optimum=False)
-        part.upper = upper
+    def branch(self) -> "Workspace":
+        """A workspace that begins with the present graph, and looks only for a better tree."""
+        part = Workspace(self.graph, self.meter, self.random, step=self.step, keeps_optimum=False)
+        part.upper, part.lower = self.upper - self.fixed_cost, self.lower - self.fixed_cost
+        part.root, part.warm_start, part._hint = self.root, self.warm_start, self._hint
         return part
 
     @property
@@ -77,7 +78,7 @@ class Workspace:
 
     def best_tree(self) -> Tree | None:
         edges = self.best_edges()
-        return None if edges is None else span(self.first, ends_of(self.first, edges))
+        return None if edges is None else span_edges(self.first, edges)
 
     def offer(self, tree: Tree | None) -> None:
         """Take note of a tree of the present graph."""
@@ -122,6 +123,11 @@ class Workspace:
         if self._tree is None and self._hint is not None:
             self.offer(span(self.graph, self._hint))
         return self._tree
+
+    def return_to_relaxed_root(self) -> None:
+        """Cuts that were found for one root are of little use for another."""
+        if self.warm_start is not None:
+            self.root = int(self.warm_start.numbers[self.warm_start.root])
 
     def cutoff(self) -> tuple[float, Bools]:
         """A test may lose the trees longer than this, provided that it spares these edges."""
@@ -181,7 +187,7 @@ class Workspace:
         heirs: Ints | None,
     ) -> None:
         count = len(is_terminal)
-        self.meter.dial[0] += _CHANGE_WORK + 6 * len(tails)
+        self.meter.count(_CHANGE_WORK + 6 * len(tails))
         fixed, merging = (states == FIXED).nonzero()[0], (states == CONTRACTED).nonzero()[0]
         leaders, joined = join(count, tails[merging], heads[merging])
         fixed = np.concatenate([fixed, merging[joined]])
@@ -217,5 +223,5 @@ class Workspace:
             hint = np.zeros(len(self.graph.is_terminal) + 1, np.bool_)
             hint[numbers[self._hint]] = True
             self._hint = hint[:-1] | self.graph.is_terminal
-        if self.cut_sets is not None:
-            self.cut_sets = self.cut_sets._replace(members=np.append(numbers, -1)[self.cut_sets[1]])
+        if (start := self.warm_start) is not None:
+            self.warm_start = start._replace(numbers=np.append(numbers, -1)[start.numbers])
