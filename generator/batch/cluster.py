@@ -91,11 +91,13 @@ def _run_packed(fields: dict[str, Any]) -> tuple[Outcome, list[str]]:
         original_of[str(copy)] = value.path
         return copy
 
-    with TemporaryDirectory(prefix="steiner-") as folder:
+    dask_worker = import_module("distributed").get_worker()
+    # Dask clears its own folders, even after a worker was killed.
+    with TemporaryDirectory(prefix="steiner-", dir=dask_worker.local_directory) as folder:
         options = {name: unpacked(value) for name, value in fields["read_options"].items()}
         job = replace(Job(**fields), source=unpacked(fields["source"]), read_options=options)
         try:
-            outcome = _POOL.run(job, monitor, _task_cancelled())
+            outcome = _POOL.run(job, monitor, _task_cancelled(dask_worker))
         finally:
             timer = threading.Timer(_IDLE_SECONDS + 1, _POOL.close_idle, [_IDLE_SECONDS])
             timer.daemon = True
@@ -105,11 +107,8 @@ def _run_packed(fields: dict[str, Any]) -> tuple[Outcome, list[str]]:
     return outcome, monitor.notices
 
 
-def _task_cancelled() -> Callable[[], bool]:
+def _task_cancelled(worker: Any) -> Callable[[], bool]:
     """Dask cannot stop a running task; it only marks it, as when its client has gone."""
-    from distributed import get_worker
-
-    worker: Any = get_worker()
     task = worker.state.tasks.get(worker.get_current_task())
     return lambda: task is not None and task.state == "cancelled"
 
@@ -117,7 +116,7 @@ def _task_cancelled() -> Callable[[], bool]:
 @contextmanager
 def _connected(scheduler: str) -> Iterator[Any]:
     try:
-        connect = import_module("distributed").Client
+        client_class = import_module("distributed").Client
     except ImportError as error:
         raise InputError(
             '--scheduler needs Dask: in the project\'s folder, pip install ".[dask]"'
@@ -127,11 +126,7 @@ def _connected(scheduler: str) -> Iterator[Any]:
     for logger in level_of:  # they print tracebacks for what we report in one line
         logger.setLevel(logging.CRITICAL + 1)
     try:
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                client = connect(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError, RuntimeError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from error
+        client = _connect(client_class, scheduler)
         try:
             yield client
         finally:
@@ -140,6 +135,20 @@ def _connected(scheduler: str) -> Iterator[Any]:
     finally:
         for logger, level in level_of.items():
             logger.setLevel(level)
+
+
+def _connect(client_class: Any, scheduler: str) -> Any:
+    # In two steps: a client that never started would hang, and print, when it is collected.
+    client = client_class.__new__(client_class)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            client.__init__(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except BaseException as error:
+        client.status = "closed"
+        if isinstance(error, Exception):
+            raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from error
+        raise
+    return client
 
 
 def _count_threads(client: Any, scheduler: str) -> int:

@@ -65,6 +65,8 @@ def open_journal(folder: Path) -> Iterator[Journal]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         file = path.open("a+b")
+    except FileExistsError as error:
+        raise InputError(f"--out {folder} is a file, not a folder") from error
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from error
     with file:

@@ -1,6 +1,7 @@
 """The comparison with the paper's Table 1: for the screen, and as CSV, Markdown and LaTeX."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -76,9 +77,12 @@ def notes(comparisons: Sequence[Comparison]) -> list[str]:
     rows = [outcome.row for each in comparisons for outcome in (each.rerun, each.proof)]
     # Such as that the solver had no tree by then, and the one shown is a heuristic's.
     usual = {notice for row in rows if is_solved(row) for notice in _notices(row)}
+    concerned = defaultdict(list)
     for row in stopped:
-        unusual = (notice for notice in _notices(row) if notice not in usual)
-        lines += [one_line(f"{_title(row['instance'])}: {notice}.") for notice in unusual]
+        for notice in _notices(row):
+            if notice not in usual:
+                concerned[notice].append(_title(row["instance"]))
+    lines += [one_line(f"{', '.join(titles)}: {notice}.") for notice, titles in concerned.items()]
     if backends := sorted({row["backend"] for row in rows if not row["error"]}):
         lines.append(f"Backend: {', '.join(backends)}. Optima proved with the {PROOF_MODEL} model.")
     return lines + [
@@ -120,8 +124,9 @@ def as_latex(comparisons: Sequence[Comparison]) -> str:
     caption = escaped(" ".join(notes(comparisons)))
     lines = [
         r"\begin{table}",
-        r"\centering\footnotesize",
+        r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
         rf"\caption{{Table 1 of \v{{S}}eda (2022), run again. {caption}}}",
+        r"\smallskip",
         rf"\begin{{tabular}}{{l{'r' * (len(headings) - 1)}}}",
         r"\hline",
         line(groups),

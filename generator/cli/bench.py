@@ -17,7 +17,7 @@ Names = list[str] | None
 def command(
     paths: Annotated[
         Names,
-        Argument(metavar="PATH...", help="Files, folders, globs, sets (B) or instances (b13)."),
+        Argument(metavar="PATH", help="Files, folders, globs, sets (B) or instances (b13)."),
     ] = None,
     model: Annotated[
         Names, Option(metavar="M", help="auto (default), paper, flow, mcf or cuts. Repeatable.")

@@ -18,7 +18,7 @@ Mirror = Annotated[
 def command(
     sets: Annotated[
         list[str] | None,
-        Argument(metavar="SET...", help="Sets (B, I080, Track1), orlib, pace, or instances (b13)."),
+        Argument(metavar="SET", help="Sets (B, I080, Track1), orlib, pace, or instances (b13)."),
     ] = None,
     mirror: Mirror = None,
 ) -> None:

@@ -31,7 +31,7 @@ def test_a_plain_script_prints_nothing_and_leaves_nothing(tmp_path, monkeypatch)
     (tmp_path / "study.py").write_text(
         "import steiner_gams\n"
         f"runs = steiner_gams.bench({str(FIG1)!r}, model=['flow', 'mcf'], backend='highs')\n"
-        "print(runs.length.tolist())"
+        "print(runs.length.tolist(), *runs.error.dropna())"
     )
     command = [sys.executable, "study.py"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)

@@ -18,15 +18,17 @@ from batch_support import (
 
 from steiner_gams import InputError, bench
 from steiner_gams.batch import cluster
+from support import FIG1
 
 pytest.importorskip("distributed")
 ON_LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
-def test_a_cluster_that_loses_a_worker_then_a_client_then_its_scheduler(tmp_path):
+def test_a_cluster_that_loses_a_worker_then_a_client_then_its_scheduler(tmp_path, monkeypatch):
     """One cluster for all three, since starting it is the slow part."""
     home, away = tmp_path / "home", tmp_path / "away"
     away.mkdir()
+    monkeypatch.setenv("TMPDIR", str(away))
     write_path(home / "a.stp", weight=3)
     write_hard(home / "hard.stp")
     (home / "bad.stp").write_text("SECTION Graph\nNodes three")
@@ -78,6 +80,11 @@ def test_a_cluster_that_loses_a_worker_then_a_client_then_its_scheduler(tmp_path
         assert batch.wait(120) == 4
         [line] = batch.log.read_text().splitlines()
         assert line.startswith(f"error: the scheduler at {address} has gone")
+
+
+def test_an_address_that_dask_cannot_use(cli):
+    done = cli("bench", FIG1, "--scheduler", "nonsense://127.0.0.1")
+    assert done.returncode == 2 and len(done.stderr.splitlines()) == 1
 
 
 def test_no_scheduler_at_the_address(tmp_path, monkeypatch, capfd):
