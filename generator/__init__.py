@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .pipeline import generate, solve
     from .problem.instance import Instance
     from .problem.solution import Solution
+    from .runs import results, run
 
 __all__ = [
     "BackendError",
@@ -26,6 +27,8 @@ __all__ = [
     "bench",
     "generate",
     "read",
+    "results",
+    "run",
     "solve",
 ]
 
@@ -36,6 +39,8 @@ _HOME_OF = {
     "bench": ".batch.api",
     "generate": ".pipeline",
     "read": ".formats.reader",
+    "results": ".runs",
+    "run": ".runs",
     "solve": ".pipeline",
 }
 

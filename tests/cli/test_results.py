@@ -7,11 +7,7 @@ import pytest
 from backend_support import rows_of, write_gdx
 
 import steiner_gams as sg
-from steiner_gams.backends import highs
-from steiner_gams.backends.stored import read_results
 from steiner_gams.problem.errors import TreeError
-from steiner_gams.problem.monitor import Monitor
-from steiner_gams.recover import solution_from_run
 from support import FIG1, ROOT
 
 FORMAT_1_MAPPING = ROOT / "tests" / "output" / "format_1" / "fig1.map.json"
@@ -37,7 +33,7 @@ def listing(path, arcs=OPTIMAL_ARCS, model_status="1 Optimal", objective=25, bou
 
 
 def recovered(path, mapping=None):
-    return solution_from_run(read_results(path), path, sg.read(FIG1), mapping)
+    return sg.results(path, FIG1, mapping=mapping)
 
 
 def reduced_run(folder):
@@ -116,9 +112,9 @@ def test_a_presolved_folder_runs_elsewhere_and_comes_back(data, tmp_path, model,
     instance = sg.read(data / "steinlib" / f"{name}.stp")
     generated = sg.generate(instance, model=model, presolve=True, out=tmp_path / "here")
     folder = shutil.move(generated.model_path.parent, tmp_path / "there")
-    run = highs.run(folder / generated.model_path.name, Monitor())
+    run = sg.run(folder / generated.model_path.name, backend="highs")
     assert rows_of(run.level("St")) == [(optimum,)]
     levels = {name: rows_of(run.level(name)) for name in "XF" if len(run.level(name))}
     path = write_gdx(folder / f"{instance.name}.gdx", levels, run.scalars)
-    solution = solution_from_run(read_results(path), path, instance)
+    solution = sg.results(path, instance)
     assert (solution.status, solution.length) == ("optimal", optimum)

@@ -1,0 +1,75 @@
+"""Runs the `console` and `python` examples of each page, in order, in one scratch folder."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from itertools import groupby
+from pathlib import Path
+
+import pytest
+from typer.main import get_command
+
+from steiner_gams.cli.app import app
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLE = re.compile(r"^```(console|python|jinja|toml)(?: +(\S+))?\n(.*?)^```", re.M | re.S)
+
+
+def examples(page):
+    return EXAMPLE.findall(page.read_text(encoding="utf-8"))
+
+
+def has_examples(page):
+    return any(kind in ("console", "python") for kind, _, _ in examples(page))
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="the examples are written for bash")
+@pytest.mark.parametrize("page", [*filter(has_examples, PAGES)], ids=lambda page: page.name)
+def test_examples(page, tmp_path):
+    shutil.copytree(ROOT / "instances", tmp_path / "instances")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+
+    def run(*command):
+        options = {"cwd": tmp_path, "env": os.environ | {"PATH": path}, "encoding": "utf-8"}
+        return subprocess.run(command, capture_output=True, check=False, **options)
+
+    def run_script(script):
+        done = run(sys.executable, "-c", script)
+        assert done.returncode == 0, done.stderr
+        for promised in re.findall(r"^print\(.*\)  # (.*)$", script, re.M):
+            assert promised in done.stdout.splitlines()
+
+    def run_commands(session):
+        for step in re.split(r"^\$ ", session.replace("\\\n", ""), flags=re.M)[1:]:
+            command, *expected = step.splitlines()
+            done = run("bash", "-c", command)
+            shows_failure = any(line.startswith("error:") for line in expected)
+            assert bool(done.returncode) == shows_failure, done.stderr
+            for piece in (piece.strip() for line in expected for piece in line.split("...")):
+                assert piece in done.stdout + done.stderr, command
+
+    # Python examples that follow one another are one script.
+    for kind, group in groupby(examples(page), key=lambda example: example[0]):
+        blocks = [(file_name, body) for _, file_name, body in group]
+        for file_name, body in blocks:
+            if file_name:
+                (tmp_path / file_name).write_text(body, encoding="utf-8")
+        if runner := {"python": run_script, "console": run_commands}.get(kind):
+            runner("".join(body for _, body in blocks))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_command_reference_names_every_flag():
+    reference = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    for name, command in get_command(app).commands.items():
+        assert f"## {name}\n" in reference
+        flags = {flag for p in command.params for flag in p.opts if flag.startswith("--")}
+        assert {flag for flag in flags if not re.search(rf"{flag}(?![\w-])", reference)} == set()
