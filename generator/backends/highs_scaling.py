@@ -77,7 +77,8 @@ def scale(program: LinearProgram) -> ScaledProgram:
     else:
         costs[objective] = 1.0
 
-    cost_scale = _cost_scale(costs) * (-1 if program.maximize else 1)
+    cost_scale = _cost_scale(costs, is_mip=bool(program.is_integer.any()))
+    cost_scale *= -1 if program.maximize else 1
     matrix = program.matrix[kept_rows][:, kept_columns]
     row_scales = _row_scales(matrix)
     matrix.data *= np.repeat(row_scales, np.diff(matrix.indptr))
@@ -98,13 +99,15 @@ def scale(program: LinearProgram) -> ScaledProgram:
     return scaled
 
 
-def _cost_scale(costs: Floats) -> float:
-    """Whole costs of moderate size stay. Others are moved well above the tolerances."""
+def _cost_scale(costs: Floats, *, is_mip: bool) -> float:
+    """Moderate costs stay, in a MIP only if whole. Others are moved well above the tolerances."""
     sizes = np.abs(costs[costs != 0])
     if not len(sizes):
         return 1.0
     least, greatest = math.frexp(sizes.min())[1], math.frexp(sizes.max())[1]
     if greatest <= _LARGEST_PLAIN_COST and (sizes == np.floor(sizes)).all():
+        return 1.0
+    if not is_mip and least > -_COMFORTABLE // 2 and greatest <= _COMFORTABLE:
         return 1.0
     exponent = min(max(_COMFORTABLE - greatest, 1 - least), _LARGEST_COST - greatest)
     return math.ldexp(1.0, min(exponent, 1023))

@@ -78,8 +78,8 @@ class _Search:
             return Answer(codes.UNBOUNDED, codes.NORMAL)
         if outcome.status != "kOptimal" and outcome.status not in _STOPPED:
             raise BackendError(f"HiGHS failed with the status '{outcome.status[1:]}'; see its log")
-        solver_status = _STOPPED.get(outcome.status, codes.NORMAL)
-        return self._judge(outcome, codes.INTERRUPTED if self._interrupted else solver_status)
+        answer = self._judge(outcome, _STOPPED.get(outcome.status, codes.NORMAL))
+        return replace(answer, solver_status=codes.INTERRUPTED) if self._interrupted else answer
 
     def _run(self, task: Task) -> Outcome:
         if self._interrupted:
@@ -114,6 +114,10 @@ class _Search:
         value = self._scaled.value_of(self._best)
         if self._is_mip:
             bound = self._proved_bound(bound, value)
+            self._best = self._polished(self._best)
+            polished = self._scaled.value_of(self._best)
+            is_closed = bound == value and polished - value <= self._tolerance_worth()
+            value, bound = polished, polished if is_closed else min(bound, polished)
         elif outcome.status == "kOptimal":
             bound = value
         unproved = codes.INTEGER_SOLUTION if self._is_mip else codes.FEASIBLE
@@ -127,6 +131,28 @@ class _Search:
             iterations=outcome.iterations,
             nodes=outcome.nodes,
         )
+
+    def _polished(self, point: Floats) -> Floats:
+        """The best point with the same discrete part. Without this, 110 may come out as
+        109.999999, since the search lets continuous variables use up its tolerance."""
+        task = self._task
+        if self._interrupted or not task.costs[~task.is_integer].any():
+            return point
+        fixed = replace(
+            task,
+            lower=np.where(task.is_integer, point, task.lower),
+            upper=np.where(task.is_integer, point, task.upper),
+            is_integer=np.zeros_like(task.is_integer),
+            start_columns=task.start_columns[:0],
+        )
+        outcome = self._run(fixed)
+        return (
+            outcome.point if outcome.status == "kOptimal" and outcome.point is not None else point
+        )
+
+    def _tolerance_worth(self) -> float:
+        """About how much a point can gain by being feasible only within the tolerance."""
+        return _GAP_TOLERANCE * (1 + float(np.abs(self._task.costs).sum()))
 
     def _proved_bound(self, bound: float, value: float) -> float:
         """`value` itself if `bound` leaves no room for a better point."""

@@ -55,7 +55,7 @@ _SOLVER_STATUS = {
 def run_document(result: RunResult) -> dict[str, Any]:
     """What `run --json` and `results --json` print."""
     return {
-        "status": result.status,
+        "status": _status(result),
         "model_status": result.model_status,
         "solver_status": result.solver_status,
         "objective": _json_number(result.objective),
@@ -75,7 +75,7 @@ def print_run(result: RunResult, as_json: bool) -> None:
         print_json(run_document(result))
         return
     facts = {
-        "status": result.status,
+        "status": _status(result),
         "objective": _shown(result.objective),
         "bound": None if result.status == "optimal" else _shown(result.bound),
         "model status": _worded(result.model_status, _MODEL_STATUS),
@@ -89,6 +89,10 @@ def print_run(result: RunResult, as_json: bool) -> None:
             print(f"{name:<15}{value}")
     for name, frame in result.levels.items():
         print("", *_level_lines(one_line(name), frame), sep="\n")
+
+
+def _status(result: RunResult) -> str | None:
+    return None if result.model_status is None else result.status
 
 
 def _level_lines(name: str, frame: pd.DataFrame) -> list[str]:

@@ -15,7 +15,7 @@ Columns = list[list[int]]
 _LABEL_OR_RANGE = re.compile(rf"({LABEL})(?: *\* *({LABEL}))?")
 _DOT = re.compile(r" *\.")
 _DOT_BUT_NO_FRACTION = re.compile(r"\.| +\.(?![0-9])")
-_ELEMENT_TEXT = re.compile(rf" *{QUOTED}| +[^,/;()\n]+")
+_ELEMENT_TEXT = re.compile(rf" *+{QUOTED}| ++(?:[^,/;()\n]++|\([^,/;()\n]*+\))++")
 _SEPARATOR = re.compile(r"[ \n]*,| *\n")
 
 
@@ -80,7 +80,7 @@ class ElementReader:
             return self._group(depth + 1)
         if scanner.take("#"):
             members = self._symbols.require(scanner.name("a set"), Set)
-            if not members.has_values or members.is_assigned:
+            if not (members.has_values and members.domain) or members.is_assigned:
                 raise Fault(f"#{members.name} needs a set that was given its data in a list")
             return list(members.records().keys.tolist())
         if (text := scanner.quoted()) is not None:

@@ -3,7 +3,7 @@
 import math
 import re
 
-from .arithmetic import FUNCTIONS
+from .arithmetic import FUNCTIONS, LOGIC
 from .faults import Fault, unsupported
 from .limits import DEEPEST_NESTING
 from .references import ReferenceParser
@@ -23,6 +23,7 @@ from .syntax import (
     Ordinal,
     Reference,
     SameAs,
+    SetOperation,
 )
 
 _OR, _AND, _NOT, _COMPARE, _ADD, _MULTIPLY, _POWER = range(7)
@@ -53,11 +54,17 @@ class ExpressionParser:
         self._in_equation = in_equation
         self._nesting = 0
 
-    def expression(self, least_precedence: int = _OR) -> Expression:
+    def expression(self, *, is_truth: bool = False) -> Expression:
+        """One side of an assignment or equation. Of a truth, only zero or non-zero matters."""
+        expression = self._expression()
+        _check_set_operations(expression, is_truth=is_truth)
+        return expression
+
+    def _expression(self, least_precedence: int = _OR) -> Expression:
         scanner = self._scanner
         self._descend()
         if least_precedence <= _NOT and scanner.take_word("not"):
-            left = _operation("not", self.expression(_NOT))
+            left = _operation("not", self._expression(_NOT))
         elif least_precedence <= _ADD and scanner.peek(_SIGN):
             left = self._addition([])
         else:
@@ -73,7 +80,7 @@ class ExpressionParser:
                 left = self._addition([(1.0, left)])
             else:
                 scanner.position = found.end()
-                left = _operation(operator, left, self.expression(precedence + 1))
+                left = _operation(operator, left, self._expression(precedence + 1))
         self._nesting -= 1
         return left
 
@@ -84,6 +91,7 @@ class ExpressionParser:
             condition = self._primary()
             if condition.has_variables:
                 raise unsupported("a nonlinear term (a variable in a $ condition)")
+            _check_set_operations(condition, is_truth=True)
             conditions.append(condition)
         return tuple(conditions)
 
@@ -100,7 +108,7 @@ class ExpressionParser:
     def _addition(self, terms: list[tuple[float, Expression]]) -> Expression:
         while (sign := self._scanner.peek(_OPERATOR)) and sign[0] in ("+", "-"):
             self._scanner.position = sign.end()
-            terms.append((-1.0 if sign[0] == "-" else 1.0, self.expression(_MULTIPLY)))
+            terms.append((-1.0 if sign[0] == "-" else 1.0, self._expression(_MULTIPLY)))
         if not terms:
             raise self._scanner.expected("a value")
         if terms[0][0] < 0 or not all(_is_set_valued(term) for _, term in terms):
@@ -108,15 +116,15 @@ class ExpressionParser:
         result = terms[0][1]
         for direction, term in terms[1:]:  # between sets, + is the union and - the difference
             if direction > 0:
-                result = Operation("or", result, term)
+                result = SetOperation("or", result, term)
             else:
-                result = Operation("and", result, Operation("not", term))
+                result = SetOperation("and", result, Operation("not", term))
         return result
 
     def _primary(self) -> Expression:
         scanner = self._scanner
         if closing := scanner.open_bracket():
-            inner = self.expression()
+            inner = self._expression()
             scanner.expect(closing)
             return inner
         if found := scanner.match(_DIGITS):
@@ -191,7 +199,7 @@ class ExpressionParser:
             self._scanner.expect(closing)
         domain = self.domain()
         self._scanner.expect(",")
-        body = self.expression()
+        body = self._expression()
         self.references.scope = outer
         if body.has_variables and name != "sum":
             raise unsupported(f"a nonlinear term ({name} over variables)")
@@ -217,9 +225,9 @@ class ExpressionParser:
         return SameAs(left[0], right[0])
 
     def _function(self, name: str) -> Expression:
-        operands = [self.expression()]
+        operands = [self._expression()]
         while self._scanner.take(","):
-            operands.append(self.expression())
+            operands.append(self._expression())
         least, most = (3, 3) if name == "ifthen" else FUNCTIONS[name][1:]
         if not least <= len(operands) <= most:
             raise Fault(f"{name} cannot take {len(operands)} argument(s)")
@@ -238,6 +246,21 @@ def _operation(name: str, *operands: Expression) -> Expression:
         hint = "; equations take =e=, =l= or =g=" if _PRECEDENCE.get(name) == _COMPARE else ""
         raise unsupported(f"a nonlinear term ('{name}' on a variable{hint})")
     return Operation(name, *operands)
+
+
+def _check_set_operations(expression: Expression, *, is_truth: bool) -> None:
+    """As a number, `A(I) - B(I)` could mean the difference of the sets or of their ones."""
+    if isinstance(expression, SetOperation) and not is_truth:
+        raise unsupported("+ or - between sets, used as a number (write 1$A(I) - 1$B(I)),")
+    match expression:
+        case Conditional():
+            _check_set_operations(expression.body, is_truth=is_truth)
+        case Aggregate():
+            _check_set_operations(expression.body, is_truth=False)
+        case _:
+            name = expression.name if isinstance(expression, Operation) else ""
+            for part in expression.parts:
+                _check_set_operations(part, is_truth=name in LOGIC or (name == "*" and is_truth))
 
 
 def _is_set_valued(expression: Expression) -> bool:

@@ -8,6 +8,7 @@ from .limits import LONGEST_NAME, MOST_LABELS
 from .scanner import KEYWORDS
 
 _DIGIT_RUN = re.compile(r"([0-9]+)")
+_LETTER_RANGE = re.compile(r"[a-z]\*[a-z]|[A-Z]\*[A-Z]")
 _RESERVED = KEYWORDS - {"solve", "repeat", "singleton", "nonnegative", "semiint", "execute_unload"}
 
 
@@ -43,6 +44,8 @@ class Labels(dict[str, int]):
             raise Fault(f"a label in this range is longer than {LONGEST_NAME} characters")
         if first.lower() == last.lower():
             return [self._enter(first)]
+        if _LETTER_RANGE.fullmatch(f"{first}*{last}") and first < last:
+            return [self._enter(chr(letter)) for letter in range(ord(first), ord(last) + 1)]
         starts, ends = _DIGIT_RUN.split(first), _DIGIT_RUN.split(last)
         differing = [
             place

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -88,7 +89,7 @@ class LinearProgram:
         }
 
     def _name(self, blocks: list[Block], number: int) -> str:
-        block = next(block for block in blocks if number < block.span.stop)
+        block = blocks[bisect_right(blocks, number, key=lambda block: block.start) - 1]
         labels = [self.labels.spellings[label] for label in block.keys[:, number - block.start]]
         return f"{block.symbol.name}({','.join(labels)})" if labels else block.symbol.name
 

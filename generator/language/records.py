@@ -14,6 +14,7 @@ from .faults import require_room
 
 NO_LABEL = -1  # where a lag or lead runs off the end of its set
 _LARGEST_CODE = 2**62
+_TABLE_ENTRIES_PER_CODE = 2  # up to here, a table of all codes is cheaper than searching
 
 
 def pack(*key_arrays: Ints) -> list[Ints]:
@@ -50,6 +51,10 @@ def find(sorted_codes: Ints, codes: Ints) -> Ints:
     """Where each code stands in `sorted_codes`, or -1."""
     if not len(sorted_codes):
         return np.full(len(codes), -1)
+    if (span := int(sorted_codes[-1]) + 1) <= _TABLE_ENTRIES_PER_CODE * len(codes):
+        table = np.full(span + 1, -1)  # the last entry serves NO_LABEL and all larger codes
+        table[sorted_codes] = np.arange(len(sorted_codes))
+        return table.take(codes.clip(max=span))
     places = np.searchsorted(sorted_codes, codes).clip(max=len(sorted_codes) - 1)
     return np.where(sorted_codes[places] == codes, places, -1)
 

@@ -115,7 +115,7 @@ class _Parser:
         target = parser.references.reference(symbol, attribute, controlling=True)
         domain = parser.domain()
         self._scanner.expect("=")
-        value = parser.expression()
+        value = parser.expression(is_truth=isinstance(symbol, Set))
         if isinstance(symbol, Set):
             if symbol.is_domain or symbol.order_is_used:
                 use = "as a domain" if symbol.is_domain else "with ord or a lag"

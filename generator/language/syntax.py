@@ -113,6 +113,10 @@ class Operation(Expression):
         self.name = name
 
 
+class SetOperation(Operation):
+    """`+` or `-` between two sets, written with `or` and `and`."""
+
+
 class Conditional(Expression):
     """`body$condition`. The body is not evaluated where the condition fails."""
 

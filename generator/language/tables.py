@@ -187,6 +187,8 @@ class _TableReader:
         row_of = np.searchsorted(rows.starts, starts) - 1
         column_of = np.searchsorted(rights, starts - margins[row_of], side="right")
         labels_above = np.searchsorted(lefts, ends - margins[row_of]) - column_of
+        # Models in GAMS's own library have values that end just before their label starts.
+        labels_above[(labels_above == 0) & np.isin(ends - margins[row_of], lefts)] = 1
         shares_column = np.append(False, (np.diff(row_of) == 0) & (np.diff(column_of) == 0))
         for wrong, complaint in (
             (labels_above < 1, "stands under no column label"),

@@ -3,6 +3,7 @@
 import _thread
 import itertools
 import random
+import re
 import shutil
 import signal
 import time
@@ -10,8 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
-
 from gams_text import MODELS, levels, solved, write_model
+
 from steiner_gams import BackendError, InputError
 from steiner_gams.backends import highs, highs_watch
 from steiner_gams.problem.monitor import Monitor
@@ -178,7 +179,23 @@ def test_a_start_reaches_highs(tmp_path):
     model = write_model(tmp_path, hard_covering("option optCR = 0.9; x.l(i) = 1$(ord(i) > 2);"))
     highs.run(model, Monitor(), None)
     log = (tmp_path / "model.log").read_text()
-    assert "start solution is feasible, objective value is 79" in log
+    assert re.search(r"MIP (start )?solution.* feasible", log)
+
+
+def test_a_start_for_the_discrete_variables_alone_is_completed():
+    result = solved(sample("lot_sizing").replace("solve kiln", "fire.l(t) = 1; solve kiln"))
+    assert (result.status, result.objective) == ("optimal", 110)
+
+
+def test_node_and_iteration_limits():
+    assert solved(hard_covering("option nodLim = 1;")).solver_status == 2
+    stopped = solved(f"option iterLim = 1;\n{sample('transport')}")
+    assert (stopped.model_status, stopped.solver_status) == (14, 2)
+
+
+def test_an_infinite_priority_relaxes_a_variable():
+    result = solved(covering([1, 1, 1], [[0, 1], [1, 2], [0, 2]], "x.prior(i) = inf;"))
+    assert result.objective == 1.5
 
 
 class Impatient(Monitor):

@@ -2,8 +2,8 @@ import json
 import math
 
 import pandas as pd
-
 from gams_text import MODELS, write_model
+
 from steiner_gams.backends.interface import RunResult
 from steiner_gams.cli.run_report import print_run, run_document
 
@@ -48,7 +48,7 @@ def test_missing_file(cli):
 def test_what_is_unknown_or_infinite_is_null():
     document = run_document(RunResult("listing", bound=-math.inf))
     known = {key for key, value in document.items() if value is not None}
-    assert known == {"status", "backend", "levels"}
+    assert known == {"backend", "levels"}
 
 
 def test_long_lists_are_cut_and_labels_stay_text(capsys):

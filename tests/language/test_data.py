@@ -3,10 +3,9 @@
 import math
 
 import pytest
+from gams_text import displayed
 from hypothesis import given
 from hypothesis import strategies as st
-
-from gams_text import displayed
 
 
 @pytest.mark.parametrize(
@@ -14,6 +13,8 @@ from gams_text import displayed
     [
         ("s / 1*3 /", "1 2 3"),
         ("s / 1*1 /", "1"),
+        ("s / b*d /", "b c d"),
+        ("s / a steel (in tons), b /", "a b"),
         ("s / a08x * a10x /", "a08x a09x a10x"),
         ("s / r1c9*r1c11 /", "r1c9 r1c10 r1c11"),
         ("s / new-york, a+b, 2nd_try /", "new-york a+b 2nd_try"),
@@ -80,6 +81,10 @@ def test_table_with_tuples_and_groups_as_headings():
     """)
     rest = {f"{row}.f.{column}.u": 2 for row in "de" for column in "yz"}
     assert shown["c"] == {"a.b c.x.u": 1, **rest}
+
+
+def test_a_value_may_end_just_before_its_label():
+    assert displayed("Table c\n    x    y\na      .7;\ndisplay c;")["c"] == {"a.y": 0.7}
 
 
 def test_tabs_stop_every_eight_columns():

@@ -3,7 +3,6 @@
 import math
 
 import pytest
-
 from gams_text import displayed
 
 DATA = """

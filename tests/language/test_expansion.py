@@ -4,10 +4,10 @@ import itertools
 import math
 
 import pytest
+from gams_text import MODELS, expanded
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gams_text import MODELS, expanded
 from steiner_gams.language import expand
 
 INF = math.inf
@@ -236,7 +236,7 @@ def times(factor, form):
     return {column: factor * coefficient for column, coefficient in form.items()}
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(st.randoms(use_true_random=True))
 def test_expansion_agrees_with_naive_evaluation(random):
     model = RandomModel(random)

@@ -4,10 +4,10 @@ import contextlib
 import re
 
 import pytest
+from gams_text import MODELS, expanded
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gams_text import MODELS, expanded
 from steiner_gams import InputError
 
 # Each case follows this one line, and its fault is on its last line.
@@ -34,6 +34,7 @@ REJECTED_BY_GAMS = {
     "Parameter q(i) / a 1\n b 1e300 /;": "too large",
     "Parameter q(i) / a 1 b 2 /;": "expected ',' or '/'",
     "Set s / u,\n v\nParameter q;": "'Parameter' is a keyword",
+    "Set s / a.#s /;": "#s needs a set that was given its data",
     "Set s / 3*1 /;": "does not count up",
     "Set s / a1*b3 /;": "must differ in one number only",
     "Set s / x1*x010 /;": "does not count up",
@@ -106,6 +107,7 @@ OUTSIDE_THE_SUBSET = {
     "option clear = p;": "the option clear",
     "Model m / e /; m.cutOff = 1;": "attribute .cutOff",
     "p(i) = uniform(0, 1);": "uniform is not declared, nor a function",
+    "p(i) = 2*(i(i) - j(i));": "between sets, used as a number",
     "p(i) = na;": "the special value NA",
     "e.. z*z =e= 1;": "a product of variables",
     "e.. 1/z =e= 1;": "division by a variable",
@@ -117,7 +119,7 @@ OUTSIDE_THE_SUBSET = {
     f"e.. z =e= 1; {SOLVE}\nloop(i, p(i) = 1);": "the loop statement",
 }
 TOO_LARGE = {
-    "Set s / 1*1000000000 /;": "more than 5,000,000 labels",
+    "Set s / 1*1000000000 /;": "more than 2,000,000 labels",
     "Set s / (1*9000).(1*9000) /;": "81,000,000 combinations",
     "Set s / 1*9000 /; Alias (s, t, u); Parameter q; q(s,t,u) = 1;": "729,000,000,000 combinations",
     "Set s / 1*4000 /; Alias (s, t, u); p(i) = sum(s, sum(t, sum(u, 1)));": "combinations",
