@@ -74,7 +74,7 @@ def _json_claim(source: Source, text: str) -> Claim:
     if isinstance(document, list):
         document = {"edges": document}
     version = document.get("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
+    if version not in (FORMAT_VERSION, str(FORMAT_VERSION)):
         raise source.error(
             f"its format_version is {quoted(version)}, and this release reads {FORMAT_VERSION}; "
             "upgrade steiner-gams"
@@ -83,7 +83,9 @@ def _json_claim(source: Source, text: str) -> Claim:
     if not isinstance(edges, list):
         raise source.error('there is no list of "edges"')
     for edge in edges:
-        ends_are_labels = isinstance(edge, list) and all(type(e) in (int, str) for e in edge[:2])
+        ends_are_labels = isinstance(edge, list) and all(
+            type(e) in (int, float, str) for e in edge[:2]
+        )
         if not ends_are_labels or len(edge) not in (2, 3):
             raise source.error(f"an edge must be [u, v, weight], not {quoted(edge)}")
     return Claim(

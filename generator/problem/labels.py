@@ -5,6 +5,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
+from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 from numbers import Real
@@ -13,7 +14,7 @@ import numpy as np
 
 from .errors import InputError
 
-_WHOLE_NUMBER = re.compile(r"([+-]?\d{1,18})(\.0*)?")
+_NUMBER = re.compile(r"[+-]?\d{1,30}(\.\d{0,30})?([eE][+-]?\d\d?)?")
 _INVISIBLE = {0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None}
 _MOST_COMPARED = 20_000
 _LONGEST_SHOWN = 60
@@ -78,8 +79,8 @@ class Vertices:
         spellings = [name]
         if isinstance(name, str):
             spellings.append(text := tidy_text(name))
-            if self.are_numbers and (number := _WHOLE_NUMBER.fullmatch(text)):
-                spellings.append(int(number[1]))
+            if self.are_numbers and _NUMBER.fullmatch(text):
+                spellings.append(int(text) if text.isdecimal() else Fraction(text))
         elif type(name) is int:
             spellings.append(str(name))
         return next((at for at in map(self._index, spellings) if at is not None), None)

@@ -32,10 +32,11 @@ def verdict_on(folder, content, instance=STAR):
         "u,v,weight\n1,4,3\n2,4,3\n3,4,3\n",
         "cost;to;from\n3,0;1;4\n3;2;4\n3;3;4\n",
         json.dumps({"format_version": 1, "length": 9, "edges": [[v, 4, 3] for v in (1, 2, 3)]}),
-        '[["1", 4], [2, 4], [3, 4]]',
+        '[["1", 4], [2.0, 4], [3, 4]]',
+        "1.000e+00 4.000e+00\n2.0 4\n3 4\n",
         workbook(Tree=[["u", "v"], [1, 4], [2, 4], [3, 4]]),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_tree_in_each_format(tmp_path, content):
     verdict = verdict_on(tmp_path, content)
@@ -56,6 +57,7 @@ def test_a_tree_in_each_format(tmp_path, content):
         (TREE + "6 7\n", "vertex 6 is not joined"),
         (TREE + "2 3\n", "edge 2 - 3 is not in the instance"),
         (TREE + "4 4\n", "is a loop"),
+        (TREE + "4 5.5\n", "'5.5' is not a vertex"),
         (TREE + "4 9\n", "'9' is not a vertex"),
         ("1 4 2\n2 4 3\n3 4 3\n", "edge 1 - 4 is given the weight 2, but weighs 3"),
     ],
