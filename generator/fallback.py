@@ -7,12 +7,12 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 
-from .problem.arrays import Ints
+from .levels import Incumbent, checked
 from .problem.instance import Instance, find_edges
 
 
-def quick_tree(instance: Instance) -> Ints:
-    """Edges that join the terminals at no more than twice the optimum."""
+def quick_tree(instance: Instance) -> Incumbent:
+    """A tree of at most twice the optimum, and the bound that this guarantee gives."""
     n, u, v = instance.num_vertices, instance.tails, instance.heads
     graph = csr_array((instance.weights, (u.astype(np.int32), v.astype(np.int32))), shape=(n, n))
     distance, previous, nearest = dijkstra(
@@ -26,4 +26,6 @@ def quick_tree(instance: Instance) -> Ints:
     ranks = csr_array((cheapest + 1.0, tuple(ends[:, cheapest])), shape=(n, n))
     bridges = links[minimum_spanning_tree(ranks).data.astype(np.int64) - 1]
     reached = np.flatnonzero(previous >= 0)
-    return np.concatenate([bridges, find_edges(instance, reached, previous[reached])])
+    paths = find_edges(instance, reached, previous[reached])
+    best = checked(instance, np.concatenate([bridges, paths]))
+    return best.with_bound(best.length / 2)

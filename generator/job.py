@@ -145,6 +145,9 @@ class Job:
                     solver=self.settings.solver,
                     size=self.size,
                 )
+            except InputError as error:  # about a file that the user did not write
+                advice = "" if self.reduction else "; --model auto writes the smallest model"
+                raise BackendError(f"the generated model was refused: {error}{advice}") from error
             except KeyboardInterrupt:
                 run = RunResult(self.backend, solver_status=INTERRUPTED)
         self.backend, self.interrupted = run.backend, run.solver_status == INTERRUPTED
@@ -198,7 +201,7 @@ class Job:
             self.monitor.notice(
                 "the solver found no tree; this is the distance network heuristic's"
             )
-            self.best = checked(self.instance, quick_tree(self.instance))
+            self.best = quick_tree(self.instance)
         self.best = with_solver_bound(self.best, claimed_bound(run), self.instance, self.reduction)
         if run.status in ("optimal", "infeasible") and not self.best.is_optimal:
             self.monitor.notice(

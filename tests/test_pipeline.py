@@ -5,10 +5,9 @@ import pandas as pd
 import pytest
 
 import steiner_gams as sg
-from steiner_gams.backends import choice
+from steiner_gams.backends import choice, highs
 from steiner_gams.backends.interface import RunResult
 from steiner_gams.fallback import quick_tree
-from steiner_gams.levels import checked
 from steiner_gams.problem.instance import make_instance
 from support import FIG1, brute_force, random_instance
 
@@ -89,10 +88,18 @@ def test_a_time_limit_gives_a_tree_a_bound_and_no_false_proof(data, model):
     assert solution.gap == (solution.length - solution.bound) / solution.length
 
 
+def test_the_time_limit_holds_while_the_model_is_expanded(monkeypatch, tmp_path):
+    monkeypatch.setattr(highs, "_LEAST_SECONDS", 0)
+    solution = sg.solve(FIG1, model="paper", backend="highs", time_limit=1e-9, out=tmp_path)
+    assert "being expanded" in (solution.folder / "fig1.log").read_text()
+    assert (solution.status, solution.length, solution.bound) == ("feasible", 26, 13)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_the_fallback_tree_is_within_twice_the_optimum(seed):
     instance = random_instance(seed, (0, 1, 2, 7))
-    assert checked(instance, quick_tree(instance)).length <= 2 * brute_force(instance)
+    found = quick_tree(instance)
+    assert found.bound == found.length / 2 <= brute_force(instance) <= found.length
 
 
 @pytest.mark.parametrize(

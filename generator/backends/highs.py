@@ -1,6 +1,7 @@
 """The backend that needs no licence: our reader for GAMS text, and HiGHS."""
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -8,10 +9,11 @@ from pathlib import Path
 from ..language import Answer, Execution, LinearProgram
 from ..problem.monitor import Monitor
 from .highs_solver import solve
-from .interface import INTERRUPTED, NOTHING_RETURNED, RunResult
+from .interface import INTERRUPTED, NOTHING_RETURNED, TIME_LIMIT, RunResult
 from .levels import level_frame, with_status_scalars, without_false_levels
 
 NAME = "highs"
+_LEAST_SECONDS = 1.0  # enough for a small model to hand back its start
 
 
 def run(model: Path, monitor: Monitor, deadline: float | None = None) -> RunResult:
@@ -20,7 +22,7 @@ def run(model: Path, monitor: Monitor, deadline: float | None = None) -> RunResu
     with _log_beside(model, monitor) as log:
         try:
             monitor.progress("reading the model")
-            execution = Execution(model, display=log)
+            execution = Execution(model, display=log, checkpoint=_watch_for(deadline))
             while program := execution.next_solve():
                 if last and last[1].solver_status == INTERRUPTED:
                     monitor.notice("interrupted: the later solve statements were not run")
@@ -34,6 +36,24 @@ def run(model: Path, monitor: Monitor, deadline: float | None = None) -> RunResu
             return _result(execution, *last)
         except KeyboardInterrupt:
             return RunResult(NAME, NOTHING_RETURNED, INTERRUPTED)
+        except _OutOfTime:
+            log("The time ran out while the model was being expanded.\n")
+            return RunResult(NAME, NOTHING_RETURNED, TIME_LIMIT)
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+def _watch_for(deadline: float | None) -> Callable[[], None]:
+    """Expanding a dense model can take longer than the whole time limit."""
+    give_up_at = math.inf if deadline is None else max(deadline, time.monotonic() + _LEAST_SECONDS)
+
+    def checkpoint() -> None:
+        if time.monotonic() > give_up_at:
+            raise _OutOfTime
+
+    return checkpoint
 
 
 def _note_unmet_requests(program: LinearProgram, model: Path, monitor: Monitor) -> None:

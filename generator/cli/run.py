@@ -19,17 +19,12 @@ def command(
     Includes are looked for in the file's folder, and the log is written there. Gap and time limit
     are the file's own options. The highs backend reads linear models (LP, MIP, RMIP) without loops.
     """
-    from ..backends.choice import run_model
-    from ..problem.errors import NO_TREE_EXIT_STATUS, InputError
-    from ..problem.settings import BACKENDS, require_choice
+    from ..problem.errors import NO_TREE_EXIT_STATUS
+    from ..runs import run
     from .run_report import print_run
 
-    require_choice("--backend", backend, BACKENDS)
-    if not model.is_file():
-        cause = "it is not a regular file" if model.exists() else "no such file"
-        raise InputError(f"cannot read {model}: {cause}")
     with watching() as monitor:
-        result = run_model(model, backend, monitor)
+        result = run(model, backend=backend, monitor=monitor)
     print_run(result, as_json)
     if result.status not in ("optimal", "feasible"):
         raise typer.Exit(NO_TREE_EXIT_STATUS)

@@ -33,10 +33,17 @@ class Execution:
             execution.accept(program, solver(program))
 
     `scalars` holds the scalar parameters displayed or unloaded so far; `display` gets the text
-    of each display statement.
+    of each display statement. `checkpoint` is called between the steps of an expansion, and may
+    raise to abandon it.
     """
 
-    def __init__(self, path: Path, display: Callable[[str], object] | None = None) -> None:
+    def __init__(
+        self,
+        path: Path,
+        display: Callable[[str], object] | None = None,
+        checkpoint: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._checkpoint = checkpoint
         self.scalars: dict[str, float] = {}
         program = parse(read_source(path))
         self._source = program.source
@@ -64,7 +71,8 @@ class Execution:
                         raise Fault(f"the model aborts: {statement.message or 'no reason given'}")
                     case Solve():
                         self._solve = statement
-                        return expand_model(statement, self._symbols, self._options_for(statement))
+                        options = self._options_for(statement)
+                        return expand_model(statement, self._symbols, options, self._checkpoint)
         return None
 
     def accept(self, program: LinearProgram, answer: Answer) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -30,13 +31,17 @@ class _Terms(NamedTuple):
     coefficients: Floats
 
 
-def expand_model(solve: Solve, symbols: SymbolTable, options: SolveOptions) -> LinearProgram:
+def expand_model(
+    solve: Solve, symbols: SymbolTable, options: SolveOptions, checkpoint: Callable[[], None]
+) -> LinearProgram:
     rows = _RowBuilder(Evaluator(symbols.labels))
     for equation in solve.model.equations:
         rows.add(equation)
+        checkpoint()
     if solve.objective not in rows.terms:
         raise _no_objective(solve)
     matrix, column_blocks = _assemble(rows, symbols.all(Variable))
+    checkpoint()
     row_lower, row_upper = np.concatenate(rows.lower), np.concatenate(rows.upper)
 
     always_holds = (row_lower <= _EMPTY_ROW_TOLERANCE) & (row_upper >= -_EMPTY_ROW_TOLERANCE)
@@ -71,6 +76,7 @@ def expand_model(solve: Solve, symbols: SymbolTable, options: SolveOptions) -> L
         labels=symbols.labels,
     )
     _check_numbers(program)
+    checkpoint()
     return program
 
 

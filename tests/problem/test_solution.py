@@ -6,7 +6,6 @@ from matplotlib.figure import Figure
 
 import steiner_gams as sg
 from steiner_gams.fallback import quick_tree
-from steiner_gams.levels import checked
 from steiner_gams.problem.layout import positions
 from support import FIG1
 
@@ -67,7 +66,7 @@ def test_an_unknown_picture_format_is_refused_before_solving(tmp_path):
 @pytest.mark.parametrize("name", ["B/b13", "E/e08", "P6Z/p602", "ES50FST/es50fst01"])
 def test_every_vertex_of_the_tree_gets_a_place_of_its_own(data, name):
     instance = sg.read(data / "steinlib" / f"{name}.stp")
-    tree = checked(instance, quick_tree(instance)).tree
+    tree = quick_tree(instance).tree
     points = positions(instance, tree)
     members = np.union1d(instance.tails[tree], instance.heads[tree])
     assert np.isfinite(points).all()

@@ -2,26 +2,11 @@
 
 import math
 
-import numpy as np
 import pytest
 
 import steiner_gams as sg
 from steiner_gams.language import expand
 from support import random_instance
-
-
-def expanded_rows(program):
-    rows = {}
-    for name, row, lower, upper in zip(
-        program.row_names,
-        program.matrix.toarray(),
-        program.row_lower,
-        program.row_upper,
-        strict=True,
-    ):
-        terms = {program.column_names[column]: row[column] for column in np.flatnonzero(row)}
-        rows[name] = (terms, lower, upper)
-    return rows
 
 
 def published_rows(graph):
@@ -54,7 +39,7 @@ def published_rows(graph):
 def test_paper_expands_to_the_published_rows(seed, tmp_path):
     graph = random_instance(seed, (1, 2.5, 1234567, 0.001), most_vertices=13)
     program = expand(sg.generate(graph, width=40 + seed, out=tmp_path).model_path)
-    assert expanded_rows(program) == published_rows(graph)
+    assert program.named_rows() == published_rows(graph)
     kinds = zip(program.column_names, program.is_integer, program.lower, program.upper, strict=True)
     assert {(name[0], *rest) for name, *rest in kinds} == {
         ("X", True, 0, 1),
