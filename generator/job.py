@@ -109,7 +109,7 @@ class Job:
         if self.reduction is not None and not self.reduction.instance.num_edges:
             self.monitor.notice(
                 f"presolve solved {self.instance.name} outright, so the model holds only its "
-                "length; --no-presolve writes the whole graph"
+                "length; `solve` prints the tree, and --no-presolve writes the whole graph"
             )
 
     def render(self, template: Path | None = None) -> GamsText:

@@ -42,8 +42,8 @@ def test_examples(page, tmp_path):
         for promised in re.findall(r"^print\(.*\)  # (.*)$", script, re.M):
             assert promised in done.stdout.splitlines()
 
-    def run_commands(session):
-        for step in re.split(r"^\$ ", session.replace("\\\n", ""), flags=re.M)[1:]:
+    def run_commands(transcript):
+        for step in re.split(r"^\$ ", transcript.replace("\\\n", ""), flags=re.M)[1:]:
             command, *expected = step.splitlines()
             done = run("bash", "-c", command)
             shows_failure = any(line.startswith("error:") for line in expected)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from .summary import Steps
 
 WIDTH, HEIGHT = 560, 320
-LEFT, RIGHT, TOP, BOTTOM = 52, 540, 12, 272
+LEFT, RIGHT, TOP, BOTTOM = 52, 524, 12, 272
 _MOST_TICKS = 8
 
 
