@@ -5,16 +5,18 @@ Each branch is reduced and bounded again, from its parent's cuts and duals. Polz
 
 import numpy as np
 
-from .cutting_planes import CuttingPlanes
-from .graph import Graph
+from .cutting_planes import CuttingPlanes, Patience
+from .graph import sources_of
 from .reductions import MEDIUM, reduce_by_distances, reduce_by_extension
 from .spanning import span_edges
 from .workspace import Workspace
 import os
 
 _DEEPEST = 100
-_WINDOW = int(os.environ.get("BW", 2))
+_PATIENCE = Patience(int(os.environ.get("BW", 2)), float(os.environ.get("BS", 0.1)))
 NODES = [0]
+_CANDIDATES = int(os.environ.get("CA", 5))
+_PROBE_ITERATIONS = int(os.environ.get("PR", 100))
 
 
 def branch(space: Workspace, limit: int, depth: int = 0) -> None:
@@ -53,7 +55,7 @@ def _tighten(part: Workspace, limit: int) -> None:
             return
         before = part.size
         planes = CuttingPlanes(part)
-        planes.run(_WINDOW, limit)
+        planes.run(_PATIENCE, limit)
         if not part.finished:
             reduce_by_extension(part, MEDIUM, planes.dual)
         if part.size > 0.8 * before:
@@ -61,21 +63,27 @@ def _tighten(part: Workspace, limit: int) -> None:
 
 
 def _most_undecided(space: Workspace) -> int | None:
-    graph, start = space.graph, space.warm_start
-    if start is None or graph.is_terminal.all():
+    """Of the vertices that the relaxation half uses, one whose branches both raise its bound."""
+    graph = space.graph
+    if graph.is_terminal.all():
         return None
-    used = np.zeros(len(graph.is_terminal) + 1)
-    used[start.numbers] = start.vertex_values
-    flow = np.zeros(len(used))
-    np.add.at(flow, start.numbers[start.tails], start.arc_values)
-    mode = int(os.environ.get("BM", 0))
-    scores = (np.minimum(used, 1 - used) + 1e-3)[:-1]
-    if mode == 1:
-        scores = scores * (1 + flow[:-1])
-    if mode == 2:
-        scores = scores * (1e-2 + (flow - used)[:-1])
-    if mode == 3:
-        scores = scores * np.diff(graph.starts)
-    if mode == 4:
-        scores = scores * np.add.reduceat(graph.costs, graph.starts[:-1])
-    return int(np.where(graph.is_terminal, -1, scores).argmax())
+    relaxation = CuttingPlanes(space).relaxation
+    relaxation.approach(_PROBE_ITERATIONS)
+    space.warm_start = relaxation.save()
+    used = relaxation.vertex_values
+    spreading = np.bincount(sources_of(graph), relaxation.arc_values) - used
+    scores = (np.minimum(used, 1 - used) + 1e-3) * (
+        spreading.clip(min=0) + float(os.environ.get("SP", 1e-2))
+    )
+    others = (~graph.is_terminal).nonzero()[0]
+    candidates = others[(-scores[others]).argsort(kind="stable")[:_CANDIDATES]].tolist()
+    if len(candidates) == 1:
+        return candidates[0]
+    gap = space.upper - space.fixed_cost - (base := relaxation.dual().bound)
+
+    def gain(vertex: int) -> float:
+        space.meter.charge()
+        bounds = np.array([relaxation.probe(vertex, use, _PROBE_ITERATIONS) for use in (0, 1)])
+        return float((bounds - base).clip(1e-3 * gap, gap).prod())
+
+    return int(max(candidates, key=gain))

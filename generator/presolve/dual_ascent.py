@@ -17,7 +17,7 @@ from .spanning import Tree, span
 from .vertex_sets import VertexSets, first_sets, room_for_sets
 
 _WORK_PER_ARC = 3000
-_PATIENCE = 1.25  # a cut is raised until it is this much larger than the next
+_PATIENCE = 1.1  # a cut is raised until it is this much larger than the next
 
 
 class Dual(NamedTuple):
@@ -146,7 +146,7 @@ def _ascend(
             cut_size = kept
             if not cut_size:
                 break
-            score = float(cut_size + (crossings - 1) * len(cut) * (crossings > 1))
+            score = float(cut_size * (crossings if crossings else 1))
             if heap.size[0] and score > _PATIENCE * heap.keys[0]:
                 push(heap, index, score)
                 break

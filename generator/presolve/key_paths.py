@@ -18,7 +18,7 @@ from .rooted import Rooted, lay_out, pin_path
 from .spanning import Tree
 
 _MOST_PIECES = 8
-_MOST_SEEDS = 200  # a search starts from so many vertices of a piece
+_MOST_SEEDS = 48  # a search starts from so many vertices of a piece
 
 
 class _Move(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .graph import Graph, with_weights
+from .graph import Graph, terminals_of, with_weights
 from .key_paths import exchange_key_paths
 from .meter import Meter
 from .minimum_path import minimum_path_tree
@@ -10,6 +10,7 @@ from .spanning import Tree, span
 from .vertex_insertion import insert_vertices
 
 _WORK_PER_ARC = 1000
+_PASS_WORK = 10_000
 
 
 def improve(graph: Graph, tree: Tree, meter: Meter) -> Tree:
@@ -19,6 +20,7 @@ def improve(graph: Graph, tree: Tree, meter: Meter) -> Tree:
     turn = failures = 0
     while failures < len(moves) and len(tree.arcs) and meter.work < limit and not meter.stopped:
         chosen = moves[turn % len(moves)](graph, tree, meter, limit)
+        meter.count(_PASS_WORK + 4 * len(chosen))
         turn += 1
         failures += 1
         if (chosen != tree.vertices).any() and (moved := span(graph, chosen)).length < tree.length:
@@ -26,14 +28,17 @@ def improve(graph: Graph, tree: Tree, meter: Meter) -> Tree:
     return tree
 
 
-def shaken_tree(graph: Graph, meter: Meter, random: np.random.Generator, noise: float) -> Tree:
-    """A local optimum from a random start, found first on weights raised by up to `noise`.
+def shaken_tree(
+    graph: Graph, meter: Meter, random: np.random.Generator, noise: float, start: Tree | None = None
+) -> Tree:
+    """A local optimum, found first on weights raised by up to `noise`; from a random start if none.
 
     Ribeiro, Uchoa and Werneck (2002).
     """
     factors = 1 + noise * random.random(len(graph.is_terminal))
     raised = graph.weights * (factors[graph.tails] + factors[graph.heads])
-    shaken = with_weights(graph, np.rint(raised * 64))
-    root = int(random.choice(graph.is_terminal.nonzero()[0]))
-    tree = improve(shaken, minimum_path_tree(shaken, root, meter), meter)
+    shaken = with_weights(graph, np.rint(raised * 1024))
+    if start is None:
+        start = minimum_path_tree(shaken, int(random.choice(terminals_of(graph))), meter)
+    tree = improve(shaken, span(shaken, start.vertices), meter)
     return improve(graph, span(graph, tree.vertices), meter)

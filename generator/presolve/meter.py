@@ -42,6 +42,11 @@ class Meter:
     def seconds_left(self) -> float:
         return np.inf if self.deadline is None else max(0.0, self.deadline - time.monotonic())
 
+    def leave(self, share: float) -> None:
+        """Bring the deadline forward, so that this share of the time left stays for the caller."""
+        if self.deadline is not None:
+            self.deadline -= share * self.seconds_left()
+
     def stop(self) -> None:
         self.dial[_STOP] = 1
 

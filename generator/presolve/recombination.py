@@ -16,6 +16,7 @@ from .reductions import LIGHT, guided_tree, reduce
 from .spanning import Tree, span, span_edges
 from .workspace import Workspace
 
+_NOISES = 0.05, 0.2, 0.6, 1.5
 _PRUNED_SHARE = 0.35  # of the edges outside the tree, at a time
 
 
@@ -31,6 +32,17 @@ def find_trees(space: Workspace, count: int) -> None:
         if space.finished:
             return
     space.offer(recombine(space, 2 * count, trees))
+
+
+def wander(space: Workspace, limit: int) -> None:
+    """Shake the best tree, gently or hard, and recombine with the results; until `limit`."""
+    while not space.finished and space.meter.work < limit:
+        trees = []
+        for noise in _NOISES:
+            space.meter.charge()
+            trees.append(shaken_tree(space.graph, space.meter, space.random, noise, space.tree()))
+            space.offer(trees[-1])
+        space.offer(recombine(space, 1, trees))
 
 
 def ascend_and_prune(space: Workspace, dual: Dual) -> Tree:

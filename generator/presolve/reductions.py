@@ -8,6 +8,7 @@ from .dual_ascent import Dual, ascend
 from .extension import Evidence
 from .graph import terminals_of, with_ties_broken
 from .local_search import improve
+from .meter import NO_LIMIT
 from .minimum_path import minimum_path_tree
 from .paths import nearest_terminals
 from .reduced_costs import dear_arcs, dear_edges, no_prices, prices_of
@@ -30,7 +31,8 @@ MEDIUM = Effort(roots=3, steps=16, close=32, worthwhile=0.05)
 HEAVY = Effort(roots=5, steps=64, close=64, worthwhile=0.03)
 
 
-def reduce(space: Workspace, effort: Effort) -> None:
+def reduce(space: Workspace, effort: Effort, limit: int = NO_LIMIT) -> bool:
+    """True if the meter reached `limit` while the rounds still paid."""
     while not space.finished:
         before = space.size
         reduce_by_distances(space)
@@ -38,7 +40,10 @@ def reduce(space: Workspace, effort: Effort) -> None:
         if not space.finished:
             reduce_by_extension(space, effort, dual)
         if space.size >= (1 - effort.worthwhile) * before:
-            return
+            break
+        if space.meter.work >= limit:
+            return True
+    return False
 
 
 def reduce_by_distances(space: Workspace) -> None:
@@ -81,7 +86,7 @@ def reduce_by_dual_ascent(space: Workspace, roots: int) -> Dual | None:
         if space.finished:
             return None
         root = space.root if turn == 0 else int(space.random.choice(terminals_of(space.graph)))
-        dual = ascend(space.graph, root, space.meter, space.tree())
+        dual = ascend(space.graph, root, space.meter, None if turn % 3 == 2 else space.tree())
         space.raise_bound(dual.bound)
         if best is None or dual.bound > best.bound:
             best, space.root = dual, root

@@ -5,6 +5,7 @@ objective: it is worked out again from the duals, which gives a valid bound what
 are (Neumaier and Shcherbina, 2004).
 """
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -106,7 +107,7 @@ class Relaxation:
         keys = sources_of(graph) * (size + 1) + graph.targets
         _, old, new = np.intersect1d(old_keys, keys, return_indices=True)
         self.arc_values[new] = start.arc_values[old]
-        self.weight = max(start.weight, self.weight / float(os.environ.get("WF", 8)))
+        self.weight = max(start.weight, self.weight / 8)
 
     def add(self, sets: VertexSets, violation: float | None = None) -> int:
         """Add the rows of these sets, or only those violated by so much, and count them."""
@@ -142,6 +143,15 @@ class Relaxation:
             self.program, self.values, self.duals, self.weight, iterations, self.meter
         )
         self._idle = np.where(self.duals[self._lasting :] <= 0, self._idle + 1, 0)
+
+    def probe(self, vertex: int, use: float, iterations: int) -> float:
+        """About how high the bound would be, if the vertex's use were fixed."""
+        lower, upper = self.program.lower.copy(), self.program.upper.copy()
+        lower[len(self.graph.targets) + vertex] = upper[len(self.graph.targets) + vertex] = use
+        trial = copy.copy(self)
+        trial.program = self.program._replace(lower=lower, upper=upper)
+        trial.approach(iterations)
+        return trial.dual().bound
 
     def dual(self) -> Dual:
         """A bound and reduced costs that hold exactly for trees without the forbidden arcs."""
@@ -183,6 +193,3 @@ def _degree_rows(ends: Ints, live: Bools, vertices: Bools) -> Rows:
     columns = np.concatenate([arcs, own + len(ends)])[order]
     starts = np.append(owners[order].searchsorted(own), len(owners))
     return Rows(starts, columns, np.where(columns < len(ends), 1.0, -1.0), np.zeros(len(own)))
-
-
-import os

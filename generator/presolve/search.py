@@ -1,19 +1,28 @@
 """The order in which the techniques are tried: cheap ones first, dear ones while a gap remains."""
 
-import os, time
-
 import numpy as np
 
 from .blocks import find_blocks
-from .cutting_planes import CuttingPlanes
 from .branching import branch, NODES
-from .dual_ascent import ascend
-from .graph import subgraph, terminals_of
-from .recombination import find_trees
-from .reduced_costs import dear_edges
+from .cutting_planes import CuttingPlanes, Patience
+from .dreyfus_wagner import solve_by_table, table_work
+from .graph import subgraph
+from .recombination import find_trees, wander
 from .reductions import HEAVY, LIGHT, MEDIUM, reduce, reduce_by_extension
 from .subsets import fits_subsets, solve_by_subsets
 from .workspace import Workspace
+
+# A hundred million units of work take about a second.
+MOST_WORK = 6_000_000_000
+_CUTS_WORK = 1_000_000_000
+_BRANCHING_WORK = 2_000_000_000
+_LEAST_SUBSETS_WORK = 8_000_000
+_MOST_SUBSETS_WORK = 500_000_000
+_SOLVER_SHARE = 0.2  # of the time that is left once the relaxation has given what it can
+_CUTS_SHARE = 0.5  # of the time, when only cuts are wanted
+_PATIENCE = Patience(rounds=6, share=0.03)
+
+import os, time
 
 T = [0.0]
 
@@ -25,55 +34,43 @@ def log(space, what):
         )
 
 
-def search(space: Workspace, limit: int = 10**10) -> None:
+def search(space: Workspace, limit: int = MOST_WORK) -> None:
+    """Close the gap or, by the time that the meter reaches `limit`, narrow it."""
     if space.keeps_optimum:
         T[0] = time.process_time()
         NODES[0] = 0
-    space.change()
-    log(space, "start")
-    for step in (
-        lambda: reduce(space, LIGHT),
-        lambda: fits_subsets(space.graph) and solve_by_subsets(space, 30_000, 3_000_000),
-        lambda: find_trees(space, 1),
-        lambda: reduce(space, MEDIUM),
-        lambda: split_at_cut_vertices(space, limit),
-    ):
-        if space.finished:
+    began = space.meter.work
+    for step in (_reduce_lightly, _reduce_further, _cut_and_reduce, _enumerate):
+        if space.finished or space.meter.work >= limit:
             return
-        step()
-        log(space, str(step.__code__.co_names[-1]))
-    while not space.finished:
-        before = space.size
-        planes = CuttingPlanes(space)
-        reducible = planes.run(int(os.environ.get("RW", 6)), limit)
-        log(space, "planes")
+        step(space, began, limit)
+        log(space, step.__name__ + str(NODES))
+
+
+def search_for_cuts(space: Workspace) -> None:
+    """Cuts for the graph as it is, and a good tree."""
+    space.meter.leave(1 - _CUTS_SHARE)
+    if space.size:
+        planes = CuttingPlanes(space, eliminates=False)
+        planes.run(_PATIENCE, _CUTS_WORK)
         if not space.finished:
             planes.search_support()
-            log(space, "support")
-        if not space.finished:
-            reduce_by_extension(space, HEAVY, planes.dual)
-            reduce(space, MEDIUM)
-            log(space, "reduce")
-        if not space.finished:
-            split_at_cut_vertices(space, limit)
-        if space.size > 0.9 * before:
-            break
-    if not space.finished and fits_subsets(space.graph):
-        solve_by_subsets(space, 300_000, 30_000_000)
-        log(space, "subsets")
-    if not space.finished:
-        branch(space, limit)
-        log(space, f"branch{NODES}")
 
 
 def split_at_cut_vertices(space: Workspace, limit: int) -> None:
-    """Solve each block but the largest on its own."""
+    """Solve each block but the largest on its own, with at most a third of the work left."""
     blocks, needed = find_blocks(space.graph)
     gone, contracted = blocks < 0, np.zeros(space.size, np.bool_)
     graph = space.graph._replace(is_terminal=needed)
     order = blocks.argsort(kind="stable")[np.count_nonzero(gone) :]
     groups = sorted(np.split(order, np.diff(blocks[order]).nonzero()[0] + 1), key=len)
+    limit -= (limit - space.meter.work) * 2 // 3
     for edges in groups[:-1]:
+        if space.meter.work >= limit or space.meter.stopped:
+            break
+        if len(edges) == 1:
+            contracted[edges] = True
+            continue
         part = Workspace(subgraph(graph, edges)[0], space.meter, space.random, keeps_optimum=False)
         search(part, limit)
         if part.solved and (found := part.best_edges()) is not None:
@@ -82,6 +79,65 @@ def split_at_cut_vertices(space: Workspace, limit: int) -> None:
         space.change(gone=gone, contracted=contracted, is_terminal=needed)
 
 
-def search_for_cuts(space: Workspace) -> None:
-    if space.size:
-        CuttingPlanes(space, eliminates=False).run(10, 10**9)
+def _reduce_lightly(space: Workspace, began: int, limit: int) -> None:
+    space.change()
+    reduce(space, LIGHT, limit)
+    log(space, "light")
+    _try_subsets(space, space.meter.work - began)
+    log(space, "subsets")
+    if not space.finished:
+        find_trees(space, 1)
+
+
+def _reduce_further(space: Workspace, began: int, limit: int) -> None:
+    pays = True
+    while pays and not space.finished and space.meter.work < limit:
+        pays = reduce(space, MEDIUM, min(limit, 2 * space.meter.work - began))
+        log(space, "medium")
+        if not space.finished:
+            split_at_cut_vertices(space, limit)
+        _try_subsets(space, 2 * (space.meter.work - began))
+        log(space, "subsets")
+
+
+def _cut_and_reduce(space: Workspace, began: int, limit: int) -> None:
+    while not space.finished and space.meter.work < limit:
+        before = space.size
+        planes = CuttingPlanes(space)
+        planes.run(_PATIENCE, limit)
+        log(space, "planes")
+        if not space.finished:
+            planes.search_support()
+        if not space.finished:
+            reduce_by_extension(space, HEAVY, planes.dual)
+            reduce(space, MEDIUM, limit)
+        if not space.finished:
+            split_at_cut_vertices(space, limit)
+        _try_subsets(space, (space.meter.work - began) // 2)
+        log(space, "reduced")
+        if space.size > 0.9 * before:
+            return
+
+
+def _enumerate(space: Workspace, began: int, limit: int) -> None:
+    if space.keeps_optimum:
+        space.meter.leave(_SOLVER_SHARE)
+    _try_subsets(
+        space,
+        4 * (space.meter.work - began) + 100_000_000 * (table_work(space.graph) < 100_000_000),
+    )
+    wander(space, space.meter.work + (space.meter.work - began) // int(os.environ.get("WD", 4)))
+    log(space, "wander")
+    if not space.finished:
+        branch(space, min(limit, space.meter.work + _BRANCHING_WORK))
+
+
+def _try_subsets(space: Workspace, work: int) -> None:
+    """The dynamic programmes, if the terminals are few and the end seems within `work`."""
+    work = min(max(work, _LEAST_SUBSETS_WORK), _MOST_SUBSETS_WORK)
+    if space.finished or not fits_subsets(space.graph):
+        return
+    if table_work(space.graph) <= work:
+        solve_by_table(space)
+    else:
+        solve_by_subsets(space, work)

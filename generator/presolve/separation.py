@@ -12,8 +12,8 @@ from .graph import Graph
 from .meter import Meter, spend
 from .vertex_sets import VertexSets, first_sets, room_for_sets
 
-_EMPTY = 1e-9
-_WORK_PER_ARC = 2000
+_NESTED = 4  # cuts for one terminal
+_LEVELS = 0.1, 0.005, 1e-9  # wide paths first: most terminals then need few
 
 
 def violated_sets(
@@ -22,27 +22,26 @@ def violated_sets(
     order: Ints,
     capacities: Floats,
     enough: float,
-    nested: int,
     meter: Meter,
+    work: int,
 ) -> VertexSets:
     """Sets without the root, each led by a terminal of `order`, that less than `enough` enters."""
     size = len(graph.is_terminal)
-    room = min(len(order) * nested * size, 2_000_000 + size)
-    found = room_for_sets(len(order) * nested, room)
+    room = min(len(order) * _NESTED * size, 2_000_000 + size)
+    found = room_for_sets(len(order) * _NESTED, room)
     supplied = np.zeros(size, np.bool_)
     supplied[root] = True
     count = _separate(
         graph,
         order,
         enough,
-        nested,
         capacities[graph.twins],
         np.zeros(len(capacities)),
         supplied,
         np.zeros((5, size), np.int64),
         found,
         meter.dial,
-        meter.work + _WORK_PER_ARC * (len(capacities) + 10_000),
+        meter.work + work,
     )
     return first_sets(found, count)
 
@@ -52,7 +51,6 @@ def _separate(
     graph: Graph,
     order: Ints,
     enough: float,
-    nested: int,
     capacities: Floats,
     flows: Floats,
     supplied: Bools,
@@ -68,8 +66,8 @@ def _separate(
     visit = count = 0
     for turn in range(len(order)):
         terminal = order[turn]
-        total, cuts, used_count = 0.0, 0, 0
-        while total < enough and cuts < nested:
+        total, cuts, used_count, level = 0.0, 0, 0, 0
+        while total < enough and cuts < _NESTED:
             visit += 1
             visits[terminal], queue[0] = visit, terminal
             size, scanned, work, stuck = 1, 0, 0, True
@@ -82,7 +80,7 @@ def _separate(
                 work += 2 + starts[vertex + 1] - starts[vertex]
                 for arc in range(starts[vertex], starts[vertex + 1]):
                     target = targets[arc]
-                    if visits[target] == visit or capacities[arc] - flows[arc] <= _EMPTY:
+                    if visits[target] == visit or capacities[arc] - flows[arc] <= _LEVELS[level]:
                         continue
                     if not supplied[target]:
                         visits[target], entering[target], queue[size] = visit, arc, target
@@ -104,16 +102,18 @@ def _separate(
             first = found.starts[count]
             if not spend(dial, work, limit) or first + size > len(found.members):
                 return count
-            if stuck:
+            if stuck and level < len(_LEVELS) - 1:
+                level += 1
+            elif stuck:
                 for at in range(size):
                     found.members[first + at] = queue[at]
                     for arc in range(starts[queue[at]], starts[queue[at] + 1]):
                         if visits[targets[arc]] != visit and capacities[arc] >= 0:
                             capacities[arc] = 1.0
-                cuts += 1
+                cuts, level = cuts + 1, 0
                 count += 1
                 found.starts[count] = first + size
-        supplied[terminal] = cuts < nested or total >= enough
+        supplied[terminal] = cuts < _NESTED or total >= enough
         for at in range(used_count):
             for arc in range(starts[used[at]], starts[used[at] + 1]):
                 flows[arc] = 0.0

@@ -7,6 +7,7 @@ one dual serves all labels: the rest of a tree must still cross every cut that h
 vertex or a terminal outside its set.
 """
 
+import math, os
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,10 @@ from .workspace import Workspace
 
 MOST_TERMINALS = 64  # the root, and a bit for each of the others
 _MOST_TABLE_ENTRIES = 4_000_000
+_MOST_LABELS = 4_000_000  # about 100 bytes each
+_FIRST_WORK = 500_000
+_WORK_PER_LABEL = 100
+_MOST_DUALS = 16
 _CHUNK = 16
 _VERTEX, _SET, _FIRST, _SECOND = range(4)  # the columns of a label
 _NO_VERTEX = -1  # the label of a set alone: the cost of joining it to the terminal `_FIRST`
@@ -63,12 +68,31 @@ def fits_subsets(graph: Graph) -> bool:
     return count <= MOST_TERMINALS and count * len(graph.is_terminal) <= _MOST_TABLE_ENTRIES
 
 
-def solve_by_subsets(space: Workspace, most_labels: int, work: int) -> None:
-    """Solve the workspace, or at least raise its bound, within these budgets."""
+def solve_by_subsets(space: Workspace, most_work: int) -> None:
+    """Solve the workspace, or at least raise its bound.
+
+    Attempts grow fourfold, for as long as the bound's progress promises an end within `most_work`.
+    """
+    guide = _make_guide(space, min(1 + most_work // (1000 * space.size), _MOST_DUALS))
+    work, before = max(most_work // 64, _FIRST_WORK), guide.base[guide.terminals[-1]]
+    while not space.finished:
+        bound = _attempt(space, guide, work)
+        space.meter.charge()
+        attempts_left = (guide.cutoff + 1 - bound) / max(bound - before, 1e-9)
+        if os.environ.get("V") and space.keeps_optimum:
+            print("      dp", work, before, bound, guide.cutoff, attempts_left)
+        on_plateau = bound == before and 8 * work <= most_work
+        if not on_plateau and attempts_left > float(os.environ.get("OPT", 1.5)) * math.log(
+            most_work / work, 4
+        ):
+            return
+        work, before = min(4 * work, most_work), bound
+
+
+def _attempt(space: Workspace, guide: _Guide, work: int) -> float:
     graph, meter = space.graph, space.meter
-    size = len(graph.is_terminal)
-    guide = _make_guide(space)
-    slots = np.zeros(1 << (2 * most_labels).bit_length() - 1, np.int64)
+    size, most_labels = len(graph.is_terminal), min(work // _WORK_PER_LABEL + 200, _MOST_LABELS)
+    slots = np.zeros(1 << (3 * most_labels).bit_length() - 1, np.int64)
     rows = np.empty((most_labels, 4), np.int64)
     labels = _Labels(rows, np.empty(most_labels), slots, np.ones(1, np.int64))
     room = most_labels + _CHUNK * (size + 1)
@@ -76,16 +100,30 @@ def solve_by_subsets(space: Workspace, most_labels: int, work: int) -> None:
     settled = _Settled(np.full(size, -1), links, *np.empty((2, room), np.int64), np.empty(room))
     chosen, heap = np.zeros(size, np.bool_), new_heap(most_labels)
     bound = _search(graph, guide, labels, settled, heap, chosen, meter.dial, meter.work + work)
+    if os.environ.get("V") and space.keeps_optimum:
+        print(
+            "      labels",
+            labels.count[0],
+            (rows[: labels.count[0], 0] < 0).sum(),
+            heap.size[0],
+            end="",
+        )
     if chosen.any():
         space.offer(span(graph, chosen))
     space.raise_bound(bound)
+    return bound
 
 
-def _make_guide(space: Workspace) -> _Guide:
+def _make_guide(space: Workspace, tries: int) -> _Guide:
     graph = space.graph
-    dual, entries = ascend_with_entries(graph, space.root, space.meter, space.tree())
     terminals = terminals_of(graph)
-    order = (terminals == space.root).argsort(kind="stable")
+    roots = [space.root, space.root, *space.random.permutation(terminals).tolist()][:tries]
+    duals = (
+        ascend_with_entries(graph, root, space.meter, None if turn % 2 else space.tree())
+        for turn, root in enumerate(roots)
+    )
+    dual, entries = max(duals, key=lambda found: found[0].bound)
+    order = (terminals == dual.root).argsort(kind="stable")
     terminals, entries = terminals[order], entries[order]
     indices = np.full(len(graph.is_terminal), -1)
     indices[terminals] = np.arange(len(terminals))
@@ -156,6 +194,14 @@ def _offer(
     joined = labels.slots[_slot_of(labels, _NO_VERTEX, members)]
     if joined and labels.costs[joined] < cost:
         return
+    apart = np.inf
+    if second and not joined:
+        one = labels.slots[_slot_of(labels, _NO_VERTEX, labels.rows[first, _SET])]
+        two = labels.slots[_slot_of(labels, _NO_VERTEX, labels.rows[second, _SET])]
+        if not (members >> labels.rows[one, _FIRST] & members >> labels.rows[two, _FIRST] & 1):
+            apart = labels.costs[one] + labels.costs[two]
+    if apart < cost:
+        return
     estimate = cost
     anchor = _first_outside(guide.by_distance, vertex, members)
     onward = guide.distances[vertex, anchor]
@@ -169,9 +215,10 @@ def _offer(
                 if guide.distances[guide.terminals[index], outside] < onward:
                     anchor, onward = outside, guide.distances[guide.terminals[index], outside]
     estimate += guide.base[vertex]
-    if estimate > guide.cutoff:
+    if estimate <= guide.cutoff:
+        push(heap, _store(labels, slot, vertex, members, cost, first, second), estimate)
+    elif not joined:
         return
-    push(heap, _store(labels, slot, vertex, members, cost, first, second), estimate)
     if not joined or cost + onward < labels.costs[joined]:
         slot = _slot_of(labels, _NO_VERTEX, members)
         _store(labels, slot, _NO_VERTEX, members, cost + onward, anchor, 0)
@@ -242,8 +289,8 @@ def _search(
                     other = settled.labels[at]
                     total = cost + costs[other]
                     _offer(guide, labels, heap, vertex, members | others, total, label, other)
-                    work += 30
-            work += _CHUNK // 4
+                    work += 40
+            work += _CHUNK // 2
             end = settled.links[end // _CHUNK]
 
         at = settled.newest[vertex] + 1

@@ -6,7 +6,7 @@ import pytest
 
 from presolve_support import middling_instance, optimum_of, workspace
 from steiner_gams.presolve.branching import branch
-from steiner_gams.presolve.cutting_planes import CuttingPlanes
+from steiner_gams.presolve.cutting_planes import CuttingPlanes, Patience
 from steiner_gams.presolve.dual_ascent import ascend
 from steiner_gams.presolve.graph import terminals_of
 from steiner_gams.presolve.meter import NO_LIMIT
@@ -70,7 +70,7 @@ def test_the_bound_holds_whatever_the_duals_are():
 def test_cutting_planes_close_most_gaps_and_branching_the_rest():
     closed = branched = 0
     for space, optimum in with_poor_trees():
-        CuttingPlanes(space).run(6, NO_LIMIT)
+        CuttingPlanes(space).run(Patience(6, 0.03), NO_LIMIT)
         assert min(space.lower, space.upper) <= optimum <= space.upper
         closed += space.solved
         if not space.solved:
