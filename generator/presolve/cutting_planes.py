@@ -1,5 +1,6 @@
 """The cutting plane loop: improve the relaxation, learn from it, add violated cuts, and repeat."""
 
+import os
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from .spanning import span
 from .vertex_sets import VertexSets, select_sets
 from .workspace import Workspace
 
+E = lambda n, d: type(d)(os.environ.get(n, d))
 _SEED_MEMBERS = 4_000_000
 _ITERATIONS = 200  # between two rounds of separation
 _FIRST_VIOLATION, _LEAST_VIOLATION = 0.03, 1e-6
@@ -77,8 +79,24 @@ class CuttingPlanes:
                 bounds, 1 if quiet_rounds > 1 else patience.rounds, patience.share
             ):
                 return
-            if self._separate_pairs() + self._separate_cuts():
+            a, b = self._separate_pairs(), self._separate_cuts()
+            if os.environ.get("V") == "2":
+                print(
+                    "   lp",
+                    len(bounds),
+                    round(dual.bound, 2),
+                    round(relaxation.values @ relaxation.program.costs, 2),
+                    space.upper - space.fixed_cost,
+                    len(relaxation.duals),
+                    len(relaxation.program.rows.columns),
+                    "w%.3g" % relaxation.weight,
+                    a,
+                    b,
+                    self._violation,
+                )
+            if a + b:
                 quiet_rounds = 0
+                relaxation.weight = max(relaxation.weight, relaxation.usual_weight / 2)
             else:
                 quiet_rounds += 1
                 self._violation = max(self._violation / 8, _LEAST_VIOLATION)
@@ -128,7 +146,7 @@ class CuttingPlanes:
         remoteness = distances_from(graph, lengths, np.array([space.root]))
         terminals = terminals_of(graph)
         order = terminals[remoteness[terminals].argsort(kind="stable")[1:]]
-        work = _ITERATIONS * len(relaxation.program.rows.columns) // 2  # like that of the solver
+        work = _ITERATIONS * len(relaxation.program.rows.columns)  # like that of the solver
         values = np.where(values > _CREEP * violation, values, 0)
         for creep in (_CREEP * violation, 0.0):
             capacities = np.where(relaxation.live, values + creep, -1.0)
@@ -146,7 +164,7 @@ class CuttingPlanes:
         if turn % 2:
             costs = graph.costs * (1.001 - (values + values[graph.twins]).clip(max=1))
         else:  # so that a few huge weights do not drown the rest
-            capped = graph.costs.clip(max=4 * np.median(graph.weights))
+            capped = graph.costs.clip(max=4 * self.relaxation.usual_weight)
             costs = capped * (1.001 - values) + dual.reduced.clip(max=graph.costs)
         tree = minimum_path_tree(graph, space.root, space.meter, costs)
         if turn % 8 == 7 or tree.length < self._best_followed:

@@ -62,7 +62,7 @@ class Relaxation:
         )
         self.values: Floats = np.zeros(arcs + size)
         self.duals: Floats = np.zeros(len(rows.lower))
-        self.weight = float(np.median(graph.weights)) + 1
+        self.weight = self.usual_weight = float(np.median(graph.weights)) + 1
         self._sets = room_for_sets(0, 0)
         self._lasting = len(rows.lower)
         self._idle: Ints = np.empty(0, np.int64)  # for how many rounds each set's dual was zero

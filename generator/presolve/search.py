@@ -3,7 +3,7 @@
 import numpy as np
 
 from .blocks import find_blocks
-from .branching import branch, NODES
+from .branching import NODES, branch
 from .cutting_planes import CuttingPlanes, Patience
 from .dreyfus_wagner import solve_by_table, table_work
 from .graph import subgraph
@@ -20,9 +20,10 @@ _LEAST_SUBSETS_WORK = 8_000_000
 _MOST_SUBSETS_WORK = 500_000_000
 _SOLVER_SHARE = 0.2  # of the time that is left once the relaxation has given what it can
 _CUTS_SHARE = 0.5  # of the time, when only cuts are wanted
-_PATIENCE = Patience(rounds=6, share=0.03)
+_PATIENCE = Patience(rounds=10, share=0.03)
 
-import os, time
+import os
+import time
 
 T = [0.0]
 

@@ -7,7 +7,8 @@ one dual serves all labels: the rest of a tree must still cross every cut that h
 vertex or a terminal outside its set.
 """
 
-import math, os
+import math
+import os
 from typing import NamedTuple
 
 import numpy as np
