@@ -43,8 +43,12 @@ def shortfalls(rows: Rows, values: Floats) -> Floats:
 
 
 def stack_rows(first: Rows, second: Rows) -> Rows:
-    starts = np.concatenate([first.starts, second.starts[1:] + first.starts[-1]])
-    return Rows(starts, *map(np.concatenate, zip(first[1:], second[1:], strict=True)))
+    return Rows(
+        np.concatenate([first.starts, second.starts[1:] + first.starts[-1]]),
+        np.concatenate([first.columns, second.columns]),
+        np.concatenate([first.values, second.values]),
+        np.concatenate([first.lower, second.lower]),
+    )
 
 
 def select_rows(rows: Rows, chosen: Bools) -> Rows:

@@ -1,6 +1,5 @@
 """The cutting plane loop: improve the relaxation, learn from it, add violated cuts, and repeat."""
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,6 @@ from .spanning import span
 from .vertex_sets import VertexSets, select_sets
 from .workspace import Workspace
 
-E = lambda n, d: type(d)(os.environ.get(n, d))
 _SEED_MEMBERS = 4_000_000
 _ITERATIONS = 200  # between two rounds of separation
 _FIRST_VIOLATION, _LEAST_VIOLATION = 0.03, 1e-6
@@ -79,22 +77,7 @@ class CuttingPlanes:
                 bounds, 1 if quiet_rounds > 1 else patience.rounds, patience.share
             ):
                 return
-            a, b = self._separate_pairs(), self._separate_cuts()
-            if os.environ.get("V") == "2":
-                print(
-                    "   lp",
-                    len(bounds),
-                    round(dual.bound, 2),
-                    round(relaxation.values @ relaxation.program.costs, 2),
-                    space.upper - space.fixed_cost,
-                    len(relaxation.duals),
-                    len(relaxation.program.rows.columns),
-                    "w%.3g" % relaxation.weight,
-                    a,
-                    b,
-                    self._violation,
-                )
-            if a + b:
+            if self._separate_pairs() + self._separate_cuts():
                 quiet_rounds = 0
                 relaxation.weight = max(relaxation.weight, relaxation.usual_weight / 2)
             else:

@@ -49,7 +49,8 @@ def iterate(
     dual = _Side(y, y.copy(), y.copy(), weight / row_sizes, shortfalls(rows, program.lower)[order])
     floors = np.where(order < program.equations, -np.inf, 0.0)
     matrix = starts.astype(np.uint32), signed.astype(np.uint32)
-    _iterate(*matrix, primal, dual, floors, count, *np.zeros((2, 2 * len(x))), meter.dial)
+    pulls, reflected = np.zeros((2, 2 * len(x)))
+    _iterate(*matrix, primal, dual, floors, count, pulls, reflected, meter.dial)
 
     moved = np.sqrt((column_sizes * (primal.result - x) ** 2).sum())
     turned = np.sqrt((row_sizes * (dual.result - y) ** 2).sum())

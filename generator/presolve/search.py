@@ -3,7 +3,7 @@
 import numpy as np
 
 from .blocks import find_blocks
-from .branching import NODES, branch
+from .branching import branch
 from .cutting_planes import CuttingPlanes, Patience
 from .dreyfus_wagner import solve_by_table, table_work
 from .graph import subgraph
@@ -16,36 +16,21 @@ from .workspace import Workspace
 MOST_WORK = 6_000_000_000
 _CUTS_WORK = 1_000_000_000
 _BRANCHING_WORK = 2_000_000_000
+_TABLE_WORK = 200_000_000
 _LEAST_SUBSETS_WORK = 8_000_000
 _MOST_SUBSETS_WORK = 500_000_000
 _SOLVER_SHARE = 0.2  # of the time that is left once the relaxation has given what it can
 _CUTS_SHARE = 0.5  # of the time, when only cuts are wanted
 _PATIENCE = Patience(rounds=10, share=0.03)
 
-import os
-import time
-
-T = [0.0]
-
-
-def log(space, what):
-    if os.environ.get("V") and space.keeps_optimum:
-        print(
-            f"{time.process_time() - T[0]:6.2f} {space.meter.work / 1e6:7.0f}M {what:10} n={len(space.graph.is_terminal)} m={space.size} k={space.graph.is_terminal.sum()} {space.lower:.0f} {space.upper:.0f} gap={space.upper - space.lower:.0f}"
-        )
-
 
 def search(space: Workspace, limit: int = MOST_WORK) -> None:
     """Close the gap or, by the time that the meter reaches `limit`, narrow it."""
-    if space.keeps_optimum:
-        T[0] = time.process_time()
-        NODES[0] = 0
     began = space.meter.work
     for step in (_reduce_lightly, _reduce_further, _cut_and_reduce, _enumerate):
         if space.finished or space.meter.work >= limit:
             return
         step(space, began, limit)
-        log(space, step.__name__ + str(NODES))
 
 
 def search_for_cuts(space: Workspace) -> None:
@@ -83,9 +68,7 @@ def split_at_cut_vertices(space: Workspace, limit: int) -> None:
 def _reduce_lightly(space: Workspace, began: int, limit: int) -> None:
     space.change()
     reduce(space, LIGHT, limit)
-    log(space, "light")
     _try_subsets(space, space.meter.work - began)
-    log(space, "subsets")
     if not space.finished:
         find_trees(space, 1)
 
@@ -94,11 +77,9 @@ def _reduce_further(space: Workspace, began: int, limit: int) -> None:
     pays = True
     while pays and not space.finished and space.meter.work < limit:
         pays = reduce(space, MEDIUM, min(limit, 2 * space.meter.work - began))
-        log(space, "medium")
         if not space.finished:
             split_at_cut_vertices(space, limit)
         _try_subsets(space, 2 * (space.meter.work - began))
-        log(space, "subsets")
 
 
 def _cut_and_reduce(space: Workspace, began: int, limit: int) -> None:
@@ -106,7 +87,6 @@ def _cut_and_reduce(space: Workspace, began: int, limit: int) -> None:
         before = space.size
         planes = CuttingPlanes(space)
         planes.run(_PATIENCE, limit)
-        log(space, "planes")
         if not space.finished:
             planes.search_support()
         if not space.finished:
@@ -115,7 +95,6 @@ def _cut_and_reduce(space: Workspace, began: int, limit: int) -> None:
         if not space.finished:
             split_at_cut_vertices(space, limit)
         _try_subsets(space, (space.meter.work - began) // 2)
-        log(space, "reduced")
         if space.size > 0.9 * before:
             return
 
@@ -123,12 +102,11 @@ def _cut_and_reduce(space: Workspace, began: int, limit: int) -> None:
 def _enumerate(space: Workspace, began: int, limit: int) -> None:
     if space.keeps_optimum:
         space.meter.leave(_SOLVER_SHARE)
-    _try_subsets(
-        space,
-        4 * (space.meter.work - began) + 100_000_000 * (table_work(space.graph) < 100_000_000),
-    )
-    wander(space, space.meter.work + (space.meter.work - began) // int(os.environ.get("WD", 4)))
-    log(space, "wander")
+    spent = space.meter.work - began
+    if table_work(space.graph) <= _TABLE_WORK:
+        solve_by_table(space)
+    _try_subsets(space, 4 * spent)
+    wander(space, min(limit, space.meter.work + spent // 4))
     if not space.finished:
         branch(space, min(limit, space.meter.work + _BRANCHING_WORK))
 

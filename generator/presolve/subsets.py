@@ -8,7 +8,6 @@ vertex or a terminal outside its set.
 """
 
 import math
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +28,7 @@ _MOST_LABELS = 4_000_000  # about 100 bytes each
 _FIRST_WORK = 500_000
 _WORK_PER_LABEL = 100
 _MOST_DUALS = 16
+_OPTIMISM = 2.0
 _CHUNK = 16
 _VERTEX, _SET, _FIRST, _SECOND = range(4)  # the columns of a label
 _NO_VERTEX = -1  # the label of a set alone: the cost of joining it to the terminal `_FIRST`
@@ -51,7 +51,7 @@ class _Labels(NamedTuple):
     rows: IntTable
     costs: Floats
     slots: Ints  # a hash table of label numbers; 0 is no label
-    count: Ints
+    used: Ints
 
 
 class _Settled(NamedTuple):
@@ -80,12 +80,8 @@ def solve_by_subsets(space: Workspace, most_work: int) -> None:
         bound = _attempt(space, guide, work)
         space.meter.charge()
         attempts_left = (guide.cutoff + 1 - bound) / max(bound - before, 1e-9)
-        if os.environ.get("V") and space.keeps_optimum:
-            print("      dp", work, before, bound, guide.cutoff, attempts_left)
         on_plateau = bound == before and 8 * work <= most_work
-        if not on_plateau and attempts_left > float(os.environ.get("OPT", 1.5)) * math.log(
-            most_work / work, 4
-        ):
+        if not on_plateau and attempts_left > _OPTIMISM * math.log(most_work / work, 4):
             return
         work, before = min(4 * work, most_work), bound
 
@@ -98,17 +94,10 @@ def _attempt(space: Workspace, guide: _Guide, work: int) -> float:
     labels = _Labels(rows, np.empty(most_labels), slots, np.ones(1, np.int64))
     room = most_labels + _CHUNK * (size + 1)
     links = np.empty(room // _CHUNK + 1, np.int64)
-    settled = _Settled(np.full(size, -1), links, *np.empty((2, room), np.int64), np.empty(room))
+    numbers, sets = np.empty((2, room), np.int64)
+    settled = _Settled(np.full(size, -1), links, numbers, sets, np.empty(room))
     chosen, heap = np.zeros(size, np.bool_), new_heap(most_labels)
     bound = _search(graph, guide, labels, settled, heap, chosen, meter.dial, meter.work + work)
-    if os.environ.get("V") and space.keeps_optimum:
-        print(
-            "      labels",
-            labels.count[0],
-            (rows[: labels.count[0], 0] < 0).sum(),
-            heap.size[0],
-            end="",
-        )
     if chosen.any():
         space.offer(span(graph, chosen))
     space.raise_bound(bound)
@@ -160,8 +149,8 @@ def _store(
     labels: _Labels, slot: int, vertex: int, members: int, cost: float, first: int, second: int
 ) -> int:
     if not labels.slots[slot]:
-        labels.slots[slot] = labels.count[0]
-        labels.count[0] += 1
+        labels.slots[slot] = labels.used[0]
+        labels.used[0] += 1
     label: int = labels.slots[slot]
     row = labels.rows[label]
     row[_VERTEX], row[_SET], row[_FIRST], row[_SECOND] = vertex, members, first, second
@@ -267,7 +256,7 @@ def _search(
         if members & own == own and guide.indices[vertex] != last:
             for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
                 target = graph.targets[arc]
-                if labels.count[0] + 2 > len(costs):
+                if labels.used[0] + 2 > len(costs):
                     return bound
                 if guide.indices[target] < 0 or not members >> guide.indices[target] & 1:
                     _offer(guide, labels, heap, target, members, cost + graph.costs[arc], label, 0)
@@ -284,7 +273,7 @@ def _search(
                 others = settled.sets[at]
                 if others & members or settled.excesses[at] > spare:
                     continue
-                if labels.count[0] + 2 > len(costs):
+                if labels.used[0] + 2 > len(costs):
                     return bound
                 if (others | members) & own == own:
                     other = settled.labels[at]
