@@ -17,8 +17,7 @@ from .spanning import Tree, span
 def contraction_tree(graph: Graph, meter: Meter) -> Tree:
     contracted = graph
     while True:
-        meter.charge(10 * len(graph.targets))
-        nearest = nearest_terminals(contracted, 1)
+        nearest = nearest_terminals(contracted, 1, meter)
         links = spanning_links(contracted, nearest)
         reach = 2 * links.lengths[links.lengths > 0].min(initial=np.inf)
         touching = links.edges[links.lengths <= reach]

@@ -32,7 +32,7 @@ class History:
             self._pairs = [np.concatenate(self._pairs)]
         starts = np.zeros(len(groups), np.int64)
         pending = np.empty(len(origins) + len(self._pairs[0]) + 1, np.int64)
-        room = self._edge_count
+        room = 2 * self._edge_count
         while True:
             edges, seen = np.empty(room, np.int64), np.full(self.size, -1)
             _unfold(self._pairs[0], origins, groups, starts, edges, seen, pending)

@@ -50,10 +50,9 @@ def reduce_by_distances(space: Workspace) -> None:
     """Bottleneck Steiner distance, nearest vertex and short links, while they pay."""
     while not space.finished and not solve_directly(space):
         before = space.size
-        space.meter.charge(60 * before)
+        space.meter.charge(20 * before)
         graph = with_ties_broken(space.graph, space.random)
-        nearest = nearest_terminals(graph, 3)
-        space.meter.charge()
+        nearest = nearest_terminals(graph, 3, space.meter)
         forced = nearest_vertex_edges(graph, nearest) | short_link_edges(graph, nearest)
         gone = long_edges(graph, find_bottlenecks(graph, nearest))
         space.meter.charge()
@@ -117,9 +116,9 @@ def guided_tree(space: Workspace, dual: Dual) -> Tree:
 
 def reduce_by_extension(space: Workspace, effort: Effort, dual: Dual | None) -> None:
     """The extended tests and degree-k replacement, with reduced costs if there is a `dual`."""
-    space.meter.charge(100 * space.size)
+    space.meter.charge(50 * space.size)
     graph = with_ties_broken(space.graph, space.random)
-    bottlenecks = find_bottlenecks(graph, nearest_terminals(graph, 3))
+    bottlenecks = find_bottlenecks(graph, nearest_terminals(graph, 3, space.meter))
     space.meter.charge()
     close, gone = find_close(graph, effort.close, space.meter)
     space.meter.charge()

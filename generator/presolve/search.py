@@ -6,6 +6,7 @@ from .blocks import find_blocks
 from .branching import branch
 from .cutting_planes import CuttingPlanes, Patience
 from .dreyfus_wagner import solve_by_table, table_work
+from .dual_ascent import ascend
 from .graph import subgraph
 from .recombination import find_trees, wander
 from .reductions import HEAVY, LIGHT, MEDIUM, reduce, reduce_by_extension
@@ -14,6 +15,7 @@ from .workspace import Workspace
 
 # A hundred million units of work take about a second.
 MOST_WORK = 6_000_000_000
+_LARGE = 300_000  # edges
 _CUTS_WORK = 1_000_000_000
 _BRANCHING_WORK = 2_000_000_000
 _TABLE_WORK = 200_000_000
@@ -67,6 +69,8 @@ def split_at_cut_vertices(space: Workspace, limit: int) -> None:
 
 def _reduce_lightly(space: Workspace, began: int, limit: int) -> None:
     space.change()
+    if space.size > _LARGE:  # time may run out long before the reductions pause
+        space.raise_bound(ascend(space.graph, space.root, space.meter).bound)
     reduce(space, LIGHT, limit)
     _try_subsets(space, space.meter.work - began)
     if not space.finished:

@@ -19,7 +19,7 @@ from .distance_network import distance_network_tree
 from .graph import Graph, build_graph, join, with_weights
 
 _EXACT_TOTAL = 0.999 * 2.0**53
-_GRID_BITS = 50
+_GRID_BITS = 52
 _TOLERANCE = 1e-9
 _STEP = 1e-11  # relative; a bound from linear programming comes no closer than this
 _TRIMMING_ROUNDS = 4
@@ -103,7 +103,8 @@ def _scale_awkward(instance: Instance, edges: Ints, is_terminal: Bools) -> Scale
     # In grid units the optimum is at least 2**(_GRID_BITS - 2), since `upper` is at most twice it.
     least_optimum = 2.0 ** (_GRID_BITS - 2)
     tolerance = min(_TOLERANCE * least_optimum, fine[graph.weights > 0].min())
-    rounding = min(float((fine - grid).sum()), instance.num_vertices)
+    most_edges = min(np.sort(fine).cumsum().searchsorted(2.0**_GRID_BITS), instance.num_vertices)
+    rounding = min(float((fine - grid).sum()), most_edges)  # all that a short tree can lose
     are_integers = bool((graph.weights == np.floor(graph.weights)).all())
     step = 1.0 if are_integers else max(1.0, np.floor(min(_STEP * least_optimum, tolerance / 4)))
     is_faithful = bool(rounding + step - 1 < tolerance / 2)
