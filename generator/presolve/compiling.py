@@ -7,6 +7,7 @@ the state of all the modules that it imports.
 
 import hashlib
 import os
+import pickle
 import re
 import shutil
 import sys
@@ -66,7 +67,13 @@ def load_kernels(before_compiling: Callable[[], None]) -> None:
         if missing:
             before_compiling()
         while _unloaded:
-            _compile(_unloaded[0], with_callees=_unloaded[0] in missing)
+            compiled = _unloaded[0]
+            try:
+                _compile(compiled, with_callees=compiled in missing)
+            except (EOFError, pickle.UnpicklingError):  # a damaged cache
+                for stored in _stored_files(compiled):
+                    stored.unlink(missing_ok=True)
+                _compile(compiled, with_callees=True)
             del _unloaded[0]
 
 
@@ -97,8 +104,7 @@ def _numba_type(hint: Any) -> Any:
 
 def _attach_cache(compiled: Any) -> bool:
     """Point the kernel at its cache folder, and say whether it is stored there."""
-    module = compiled.py_func.__module__.rpartition(".")[2]
-    folder = _cache_folder(module)
+    folder = _cache_folder(compiled.py_func.__module__)
     if folder is None:
         return False
     usual = numba.config.CACHE_DIR
@@ -107,12 +113,17 @@ def _attach_cache(compiled: Any) -> bool:
         compiled.enable_caching()
     finally:
         numba.config.CACHE_DIR = usual
-    return any(folder.glob(f"*/{module}.{compiled.py_func.__name__}-*.nbc"))
+    return bool(_stored_files(compiled))
+
+
+def _stored_files(compiled: Any) -> list[Path]:
+    folder = _cache_folder(compiled.py_func.__module__)
+    return list(folder.glob(f"*/*.{compiled.py_func.__name__}-*.nb?")) if folder else []
 
 
 @cache
-def _cache_folder(module: str) -> Path | None:
-    root = _cache_root()
+def _cache_folder(full_name: str) -> Path | None:
+    root, module = _cache_root(), full_name.rpartition(".")[2]
     if root is None:
         return None
     folder = root / f"{module}-{_module_state(module)}"

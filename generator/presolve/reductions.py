@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..problem.arrays import Floats
 from .dual_ascent import Dual, ascend
 from .extension import Evidence
-from .graph import terminals_of, with_ties_broken
+from .graph import Graph, terminals_of, with_ties_broken
 from .local_search import improve
 from .meter import NO_LIMIT
 from .minimum_path import minimum_path_tree
@@ -107,10 +108,14 @@ def reduce_by_dual_ascent(space: Workspace, roots: int) -> Dual | None:
     return None
 
 
+def guiding_costs(graph: Graph, dual: Dual) -> Floats:
+    return graph.costs + 16 * dual.reduced + 4 * graph.costs * (dual.reduced > 0)
+
+
 def guided_tree(space: Workspace, dual: Dual) -> Tree:
     """A tree along the arcs that the dual has made free (Wong, 1984), after local search."""
     graph = space.graph
-    costs = graph.costs + 16 * dual.reduced + 4 * graph.costs * (dual.reduced > 0)
+    costs = guiding_costs(graph, dual)
     return improve(graph, minimum_path_tree(graph, dual.root, space.meter, costs), space.meter)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .blocks import find_blocks
-from .branching import branch
+from .branching import branch, by_dual_ascent, by_relaxation
 from .cutting_planes import CuttingPlanes, Patience
 from .dreyfus_wagner import solve_by_table, table_work
 from .dual_ascent import ascend
@@ -18,6 +18,9 @@ MOST_WORK = 6_000_000_000
 _LARGE = 300_000  # edges
 _CUTS_WORK = 1_000_000_000
 _BRANCHING_WORK = 2_000_000_000
+_LEAST_PLANES_WORK = 300_000_000
+_LEAST_BRANCHING_WORK = 100_000_000
+_DENSE = 4  # edges for each vertex
 _TABLE_WORK = 200_000_000
 _LEAST_SUBSETS_WORK = 8_000_000
 _MOST_SUBSETS_WORK = 500_000_000
@@ -29,7 +32,7 @@ _PATIENCE = Patience(rounds=10, share=0.03)
 def search(space: Workspace, limit: int = MOST_WORK) -> None:
     """Close the gap or, by the time that the meter reaches `limit`, narrow it."""
     began = space.meter.work
-    for step in (_reduce_lightly, _reduce_further, _cut_and_reduce, _enumerate):
+    for step in (_reduce_lightly, _reduce_further, _branch_if_dense, _cut_and_reduce, _enumerate):
         if space.finished or space.meter.work >= limit:
             return
         step(space, began, limit)
@@ -86,20 +89,32 @@ def _reduce_further(space: Workspace, began: int, limit: int) -> None:
         _try_subsets(space, 2 * (space.meter.work - began))
 
 
+def _branch_if_dense(space: Workspace, began: int, limit: int) -> None:
+    """On a dense graph the relaxation is slow, and seldom much above dual ascent."""
+    if _is_dense(space):
+        wander(space, space.meter.work + (space.meter.work - began) // 2)
+        work = max(space.meter.work - began, _LEAST_BRANCHING_WORK)
+        branch(space, by_dual_ascent, min(limit, space.meter.work + work))
+
+
 def _cut_and_reduce(space: Workspace, began: int, limit: int) -> None:
     while not space.finished and space.meter.work < limit:
         before = space.size
         planes = CuttingPlanes(space)
-        planes.run(_PATIENCE, limit)
+        pause = space.meter.work + max(space.meter.work - began, _LEAST_PLANES_WORK)
+        planes.run(_PATIENCE, min(limit, pause))
+        is_slow = space.meter.work >= pause
         if not space.finished:
             planes.search_support()
+        if is_slow:  # a better tree may be nearer than a better bound
+            wander(space, space.meter.work + (space.meter.work - began) // 8)
         if not space.finished:
             reduce_by_extension(space, HEAVY, planes.dual)
             reduce(space, MEDIUM, limit)
         if not space.finished:
             split_at_cut_vertices(space, limit)
-        _try_subsets(space, (space.meter.work - began) // 2)
-        if space.size > 0.9 * before:
+        _try_subsets(space, (space.meter.work - began) // 4)
+        if space.size > 0.9 * before and not is_slow:
             return
 
 
@@ -112,7 +127,18 @@ def _enumerate(space: Workspace, began: int, limit: int) -> None:
     _try_subsets(space, 4 * spent)
     wander(space, min(limit, space.meter.work + spent // 4))
     if not space.finished:
-        branch(space, min(limit, space.meter.work + _BRANCHING_WORK))
+        method = by_relaxation if _relaxation_pays(space) else by_dual_ascent
+        branch(space, method, min(limit, space.meter.work + _BRANCHING_WORK))
+
+
+def _relaxation_pays(space: Workspace) -> bool:
+    """Whether it leaves a gap so much narrower than dual ascent's as to be worth its time."""
+    quick_bound = space.fixed_cost + ascend(space.graph, space.root, space.meter).bound
+    return space.upper - quick_bound >= (4 if _is_dense(space) else 2) * (space.upper - space.lower)
+
+
+def _is_dense(space: Workspace) -> bool:
+    return space.size >= _DENSE * len(space.graph.is_terminal)
 
 
 def _try_subsets(space: Workspace, work: int) -> None:

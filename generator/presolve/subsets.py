@@ -75,7 +75,10 @@ def solve_by_subsets(space: Workspace, most_work: int) -> None:
     Attempts grow fourfold, for as long as the bound's progress promises an end within `most_work`.
     """
     guide = _make_guide(space, min(1 + most_work // (1000 * space.size), _MOST_DUALS))
-    work, before = max(most_work // 64, _FIRST_WORK), guide.base[guide.terminals[-1]]
+    work, before = (
+        min(max(most_work // 64, _FIRST_WORK), most_work),
+        guide.base[guide.terminals[-1]],
+    )
     while not space.finished:
         bound = _attempt(space, guide, work)
         space.meter.charge()

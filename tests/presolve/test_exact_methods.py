@@ -5,8 +5,9 @@ from functools import cache
 import pytest
 
 from presolve_support import middling_instance, optimum_of, workspace
-from steiner_gams.presolve.branching import branch
+from steiner_gams.presolve.branching import branch, by_dual_ascent, by_relaxation
 from steiner_gams.presolve.cutting_planes import CuttingPlanes, Patience
+from steiner_gams.presolve.dreyfus_wagner import solve_by_table, table_work
 from steiner_gams.presolve.dual_ascent import ascend
 from steiner_gams.presolve.graph import terminals_of
 from steiner_gams.presolve.meter import NO_LIMIT
@@ -44,15 +45,22 @@ def test_every_tree_pays_the_dual_bound_and_its_reduced_costs():
             assert optimum / 2 <= dual.bound + space.fixed_cost <= optimum
 
 
-@pytest.mark.parametrize("most_labels", [100, 1_000_000])
-def test_subsets_give_the_optimum_or_a_bound(most_labels):
+@pytest.mark.parametrize("work", [5000, 10**8])
+def test_subsets_give_the_optimum_or_a_bound(work):
     solved = []
     for space, optimum in with_poor_trees():
-        solve_by_subsets(space, most_labels, 10**9)
+        solve_by_subsets(space, work)
         assert space.lower <= optimum <= space.upper
         assert space.solved == (space.lower == optimum == space.upper)
         solved.append(space.solved)
-    assert all(solved) == (most_labels > 100)
+    assert all(solved) == (work > 5000)
+
+
+def test_the_full_table_gives_the_optimum():
+    for space, optimum in with_poor_trees():
+        if table_work(space.graph) < 10**7:
+            solve_by_table(space)
+            assert space.lower == space.upper == space.best_tree().length == optimum
 
 
 def test_the_bound_holds_whatever_the_duals_are():
@@ -75,10 +83,20 @@ def test_cutting_planes_close_most_gaps_and_branching_the_rest():
         closed += space.solved
         if not space.solved:
             branched += 1
-            branch(space, NO_LIMIT)
+            branch(space, by_relaxation, NO_LIMIT)
             assert space.solved
         assert space.upper == space.best_tree().length == optimum
     assert closed > branched >= 5
+
+
+@pytest.mark.parametrize("work", [200_000, NO_LIMIT])
+def test_branching_by_dual_ascent_gives_the_optimum_or_a_bound(work):
+    solved = []
+    for space, optimum in with_poor_trees():
+        branch(space, by_dual_ascent, space.meter.work + work)
+        assert space.lower <= optimum <= space.upper == space.best_tree().length
+        solved.append(space.solved)
+    assert all(solved) == (work == NO_LIMIT)
 
 
 def test_the_whole_search_proves_the_optimum():
