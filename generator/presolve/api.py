@@ -41,7 +41,7 @@ class Presolved:
 
 def prepare(monitor: Monitor) -> None:
     """Load every kernel, or compile it if this is the first run."""
-    notice = "compiling the graph kernels; this is done once, and takes about half a minute"
+    notice = "compiling the graph kernels; this is done once, and takes some twenty seconds"
     load_kernels(lambda: monitor.notice(notice))
 
 

@@ -42,7 +42,8 @@ _NUMBA_TYPES: dict[Any, Any] = {
     IntTable: numba.int64[:, ::1],
     FloatTable: numba.float64[:, ::1],
 }
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+# Kernels allocate nothing, so they need not count references: they compile and run faster.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True, "_nrt": False}
 _unloaded: list[Any] = []
 _loading = threading.Lock()
 
@@ -56,8 +57,8 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """A compiled function for kernels only. It may not allocate, so it counts no references."""
-    return cast(Function, numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function))
+    """A compiled function for kernels only."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def load_kernels(before_compiling: Callable[[], None]) -> None:

@@ -103,7 +103,7 @@ def _scale_awkward(instance: Instance, edges: Ints, is_terminal: Bools) -> Scale
     # In grid units the optimum is at least 2**(_GRID_BITS - 2), since `upper` is at most twice it.
     least_optimum = 2.0 ** (_GRID_BITS - 2)
     tolerance = min(_TOLERANCE * least_optimum, fine[graph.weights > 0].min())
-    most_edges = min(np.sort(fine).cumsum().searchsorted(2.0**_GRID_BITS), instance.num_vertices)
+    most_edges = min(int(np.sort(fine).cumsum().searchsorted(2.0**_GRID_BITS)), len(is_terminal))
     rounding = min(float((fine - grid).sum()), most_edges)  # all that a short tree can lose
     are_integers = bool((graph.weights == np.floor(graph.weights)).all())
     step = 1.0 if are_integers else max(1.0, np.floor(min(_STEP * least_optimum, tolerance / 4)))

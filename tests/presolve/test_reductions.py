@@ -115,7 +115,7 @@ def cases():
 def assert_keeps_optimum(space, optimum, name):
     assert optimum_of(space.graph) + space.fixed_cost == optimum, name
     assert min(space.lower, space.upper) <= optimum <= space.upper, name
-    # The way back: any tree of what is left, with the fixed edges, joins the first graph's terminals.
+    # The way back: any tree of what is left, with the fixed edges, is a tree of the first graph.
     tree = minimum_path_tree(space.graph, space.root, space.meter)
     origins = np.concatenate([*space.fixed, space.origins[space.graph.edges[tree.arcs]]])
     edges = space.history.edges_of_all(origins)
