@@ -133,8 +133,9 @@ def compare_solvers(sets, limit, steinerpy):
             left = [
                 case[0].name for case, run in zip(cases, results, strict=True) if not run.proved
             ]
+            proved = f"{len(cases) - len(left)} of {len(cases)}"
             print(
-                f"| {set_name} | {solver} | {len(cases) - len(left)} of {len(cases)} | {mean:.3f} s "
+                f"| {set_name} | {solver} | {proved} | {mean:.3f} s "
                 f"| {ratio:.1f}× | {', '.join(left) if len(left) <= 5 else len(left)} |",
                 flush=True,
             )
