@@ -28,12 +28,13 @@ def model_size(instance: Instance, formulation: str, num_cuts: int = 0) -> Size:
     if formulation == "paper":
         return Size(3 * (n - 1) + 2 * n * n + k + (n * n - 2 * m) + 1, 2 * n * n + n + 1)
     degree = np.bincount(np.concatenate([instance.tails, instance.heads]), minlength=n)
+    into_root = int(degree[instance.terminal_indices[0]])
     degree[instance.terminal_indices[0]] = 0  # no arc leaves the root
     arcs = int(degree.sum())
     if formulation == "mcf":
         per_commodity = int(np.count_nonzero(degree)) + arcs
         return Size((n - 1) + (k - 1) * per_commodity + k + 1, k * arcs + n + 1)
-    tightening = (n - k) + num_cuts if formulation == "cuts" else 0
+    tightening = (n - k) + (arcs - into_root) + num_cuts if formulation == "cuts" else 0
     return Size(2 * (n - 1) + arcs + k + 1 + tightening, 2 * arcs + n + 1)
 
 
