@@ -21,7 +21,7 @@ from .graph import Graph, build_graph, join, with_weights
 _EXACT_TOTAL = 0.999 * 2.0**53
 _GRID_BITS = 52
 _TOLERANCE = 1e-9
-_STEP = 1e-11  # relative; a bound from linear programming comes no closer than this
+_STEP = 2e-10  # relative; a bound from linear programming comes no closer than this
 _TRIMMING_ROUNDS = 4
 
 
