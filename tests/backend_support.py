@@ -8,9 +8,10 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-import gams_stand_in
 import psutil
 import pytest
+
+import gams_stand_in
 
 
 def write_gdx(path, variables, scalars=None, **options):

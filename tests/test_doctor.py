@@ -1,7 +1,6 @@
 import json
 
 from backend_support import StandIn
-
 from steiner_gams import read
 from steiner_gams.doctor import Trial, agreed_length
 from steiner_gams.problem.settings import MODELS

@@ -3,8 +3,8 @@
 import math
 
 import pytest
-from backend_support import rows_of, write_gdx
 
+from backend_support import rows_of, write_gdx
 from steiner_gams.backends.gdx import read_gdx
 from steiner_gams.backends.stored import read_results
 from steiner_gams.problem.errors import InputError

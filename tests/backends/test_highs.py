@@ -11,8 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
-from gams_text import MODELS, levels, solved, write_model
 
+from gams_text import MODELS, levels, solved, write_model
 from steiner_gams import BackendError, InputError
 from steiner_gams.backends import highs, highs_watch
 from steiner_gams.problem.monitor import Monitor

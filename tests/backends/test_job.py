@@ -8,9 +8,9 @@ import threading
 from pathlib import Path
 
 import pytest
-from backend_support import StandIn, made_up_licence, rows_of, write_gdx
 
 import steiner_gams
+from backend_support import StandIn, made_up_licence, rows_of, write_gdx
 from steiner_gams.backends import gams_backend, gamspy_backend, processes
 from steiner_gams.backends.choice import require_usable
 from steiner_gams.backends.interface import INTERRUPTED, TIME_LIMIT

@@ -3,9 +3,9 @@
 from datetime import date
 
 import pytest
+
 from backend_support import made_up_licence
 from gams_stand_in import ECHO, LICENSEE, MADE_UP_LICENCE_LINE, TERMINATED
-
 from steiner_gams.backends.installation import Licence, read_licence
 from steiner_gams.backends.refusals import find_refusal, without_licence
 

@@ -4,11 +4,11 @@ import re
 from contextlib import suppress
 
 import pytest
-from backend_support import rows_of
-from gams_stand_in import PAGE, statistics, summary
 from hypothesis import given
 from hypothesis import strategies as st
 
+from backend_support import rows_of
+from gams_stand_in import PAGE, statistics, summary
 from steiner_gams.backends.stored import read_listing, read_results
 from steiner_gams.problem.errors import BackendError, InputError
 

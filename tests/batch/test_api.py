@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
-from batch_support import QUICK, busy_worker, read_csv, wait_for, write_hard, write_path
 
+from batch_support import QUICK, busy_worker, read_csv, wait_for, write_hard, write_path
 from steiner_gams import bench, read
 from steiner_gams.batch import job, pool
 from support import FIG1, brute_force, random_instance

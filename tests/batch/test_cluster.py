@@ -4,6 +4,7 @@ from contextlib import ExitStack
 
 import psutil
 import pytest
+
 from batch_support import (
     QUICK,
     QUICK_FLAGS,
@@ -15,7 +16,6 @@ from batch_support import (
     write_hard,
     write_path,
 )
-
 from steiner_gams import InputError, bench
 from steiner_gams.batch import cluster
 from support import FIG1

@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 import psutil
+
 from batch_support import all_gone, wait_for
 
 SLEEP = [sys.executable, "-c", "import time; time.sleep(200)"]

@@ -1,6 +1,6 @@
 import pytest
-from batch_support import make_row
 
+from batch_support import make_row
 from steiner_gams import InputError
 from steiner_gams.batch.job import Outcome
 from steiner_gams.batch.journal import JOURNAL, open_journal

@@ -1,7 +1,6 @@
 from dataclasses import replace
 
 from batch_support import make_row
-
 from steiner_gams import read
 from steiner_gams.batch.job import Outcome
 from steiner_gams.batch.paper import TABLE_1, Comparison, _table_instances

@@ -1,8 +1,8 @@
 import shutil
 
 import pytest
-from batch_support import write_path
 
+from batch_support import write_path
 from steiner_gams import InputError
 from steiner_gams.batch.inputs import find_inputs
 from steiner_gams.batch.job import label, make_jobs

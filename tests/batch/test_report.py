@@ -4,8 +4,8 @@ import shutil
 import subprocess
 
 import pytest
-from batch_support import make_row, read_csv
 
+from batch_support import make_row, read_csv
 from steiner_gams.batch import charts
 from steiner_gams.batch.display import describe_run
 from steiner_gams.batch.report import report_html

@@ -1,6 +1,6 @@
 import pytest
-from batch_support import make_row
 
+from batch_support import make_row
 from steiner_gams.batch.measure import contradiction
 from steiner_gams.batch.summary import is_solved, performance_profile, solved_over_time, summarise
 

@@ -3,8 +3,8 @@ import shutil
 import tarfile
 
 import pytest
-from batch_support import serving, stp_text, write_archive, write_impostor, write_path
 
+from batch_support import serving, stp_text, write_archive, write_impostor, write_path
 from steiner_gams import InputError, read
 from steiner_gams.catalogue import download, sources
 from steiner_gams.catalogue.cache import fetch_named, instance_folder

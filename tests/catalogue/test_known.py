@@ -2,8 +2,8 @@ import csv
 from dataclasses import replace
 
 import pytest
-from batch_support import write_impostor, write_path
 
+from batch_support import write_impostor, write_path
 from steiner_gams import read
 from steiner_gams.catalogue.known import entry_named, identify, sets, sets_named
 

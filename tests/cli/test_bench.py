@@ -7,6 +7,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+
 from batch_support import (
     QUICK_FLAGS,
     all_gone,
@@ -20,7 +21,6 @@ from batch_support import (
     write_impostor,
     write_path,
 )
-
 from support import FIG1
 
 needs_posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and terminals")

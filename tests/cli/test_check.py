@@ -1,6 +1,7 @@
 import json
 
 import pytest
+
 from instance_files import CSV, STP, saved
 
 

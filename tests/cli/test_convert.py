@@ -1,8 +1,8 @@
 import csv
 
 import pytest
-from instance_files import CSV, STP, edges_of, saved
 
+from instance_files import CSV, STP, edges_of, saved
 from steiner_gams import read
 from steiner_gams.problem.instance import fingerprint
 from support import ROOT

@@ -1,6 +1,7 @@
 import json
 
 import pytest
+
 from batch_support import QUICK_FLAGS, serving
 
 

@@ -1,6 +1,7 @@
 import shutil
 
 import pytest
+
 from batch_support import read_csv, write_path
 
 OPTIMA = [25, 82, 83, 138, 111, 104, 220, 165, 235, 318]

@@ -4,9 +4,9 @@ import json
 import shutil
 
 import pytest
-from backend_support import rows_of, write_gdx
 
 import steiner_gams as sg
+from backend_support import rows_of, write_gdx
 from steiner_gams.problem.errors import TreeError
 from support import FIG1, ROOT
 

@@ -2,8 +2,8 @@ import json
 import math
 
 import pandas as pd
-from gams_text import MODELS, write_model
 
+from gams_text import MODELS, write_model
 from steiner_gams.backends.interface import RunResult
 from steiner_gams.cli.run_report import print_run, run_document
 

@@ -1,4 +1,5 @@
 import pytest
+
 from instance_files import CSV, NAMED, edges_of, read_text, refusal
 
 BODY = CSV[CSV.index("\n") :]

@@ -1,6 +1,6 @@
 import pytest
-from instance_files import NUMBERED, ORLIB, edges_of, read_text, refusal
 
+from instance_files import NUMBERED, ORLIB, edges_of, read_text, refusal
 from steiner_gams import InputError
 
 LAYOUTS = {

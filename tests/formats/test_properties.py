@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from instance_files import CSV, ORLIB, STP, edges_of, read_text, saved
 
+from instance_files import CSV, ORLIB, STP, edges_of, read_text, saved
 from steiner_gams import InputError, Instance
 from steiner_gams.formats import bulk, edge_list
 from steiner_gams.formats.solution_file import read_claim

@@ -7,8 +7,8 @@ import threading
 
 import numpy as np
 import pytest
-from instance_files import CSV, NAMED, NUMBERED, ORLIB, STP, edges_of, read_text, refusal, saved
 
+from instance_files import CSV, NAMED, NUMBERED, ORLIB, STP, edges_of, read_text, refusal, saved
 from steiner_gams import InputError, read
 from steiner_gams.formats import source
 from steiner_gams.problem.instance import fingerprint

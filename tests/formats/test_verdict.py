@@ -1,8 +1,8 @@
 import json
 
 import pytest
-from instance_files import saved, workbook
 
+from instance_files import saved, workbook
 from steiner_gams import InputError, Instance
 from steiner_gams.formats.pace_solution import pace_solution_text
 from steiner_gams.formats.solution_file import read_claim

@@ -1,6 +1,6 @@
 import pytest
-from instance_files import NAMED, edges_of, read_text, refusal, workbook
 
+from instance_files import NAMED, edges_of, read_text, refusal, workbook
 from steiner_gams import read
 from support import FIG1
 

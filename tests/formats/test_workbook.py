@@ -3,6 +3,7 @@ import io
 import zipfile
 
 import pytest
+
 from instance_files import NAMED, edges_of, read_text, refusal, workbook
 
 ROWS = [["From", "To", "Cost"], *([u, v, weight] for (u, v), weight in NAMED.items())]

@@ -3,9 +3,10 @@
 import math
 
 import pytest
-from gams_text import displayed
 from hypothesis import given
 from hypothesis import strategies as st
+
+from gams_text import displayed
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,8 @@
 """Includes, comments and encodings."""
 
 import pytest
-from gams_text import displayed, displays, write_model
 
+from gams_text import displayed, displays, write_model
 from steiner_gams import InputError
 
 

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+
 from gams_text import displayed
 
 DATA = """

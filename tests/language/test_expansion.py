@@ -4,10 +4,10 @@ import itertools
 import math
 
 import pytest
-from gams_text import MODELS, expanded
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from gams_text import MODELS, expanded
 from steiner_gams.language import expand
 
 INF = math.inf

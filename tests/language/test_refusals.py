@@ -4,10 +4,10 @@ import contextlib
 import re
 
 import pytest
-from gams_text import MODELS, expanded
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from gams_text import MODELS, expanded
 from steiner_gams import InputError
 
 # Each case follows this one line, and its fault is on its last line.

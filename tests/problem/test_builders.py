@@ -6,8 +6,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from instance_files import CSV, NAMED, edges_of
 
+from instance_files import CSV, NAMED, edges_of
 from steiner_gams import InputError, Instance
 
 TRIPLES = [(u, v, weight) for (u, v), weight in NAMED.items()]
