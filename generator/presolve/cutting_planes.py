@@ -18,7 +18,7 @@ from .vertex_sets import VertexSets, select_sets
 from .workspace import Workspace
 
 _SEED_MEMBERS = 4_000_000
-_ITERATIONS = 200  # between two rounds of separation
+_FIRST_ITERATIONS, _MOST_ITERATIONS = 160, 600  # between two rounds of separation
 _FIRST_VIOLATION, _LEAST_VIOLATION = 0.03, 1e-6
 _CREEP = 0.1  # of the violation
 _IDLE_ROUNDS = 5
@@ -41,6 +41,7 @@ class CuttingPlanes:
         self._dear = np.zeros(len(graph.targets), np.bool_)
         self._violation = _FIRST_VIOLATION
         self._best_followed = np.inf
+        self._iterations = _FIRST_ITERATIONS
         if space.warm_start is not None:
             space.return_to_relaxed_root()
             self.relaxation = Relaxation(graph, space.root, ~self._dear, meter)
@@ -94,7 +95,8 @@ class CuttingPlanes:
     def _approach(self) -> Dual:
         space, relaxation = self.space, self.relaxation
         space.meter.charge()
-        relaxation.approach(_ITERATIONS)
+        relaxation.approach(self._iterations)
+        self._iterations = min(self._iterations + 20, _MOST_ITERATIONS)
         dual = relaxation.dual()
         if dual.bound >= self.dual.bound:
             self.dual = dual
@@ -129,7 +131,7 @@ class CuttingPlanes:
         remoteness = distances_from(graph, lengths, np.array([space.root]))
         terminals = terminals_of(graph)
         order = terminals[remoteness[terminals].argsort(kind="stable")[1:]]
-        work = _ITERATIONS * len(relaxation.program.rows.columns)  # like that of the solver
+        work = self._iterations * len(relaxation.program.rows.columns)  # like that of the solver
         values = np.where(values > _CREEP * violation, values, 0)
         for creep in (_CREEP * violation, 0.0):
             capacities = np.where(relaxation.live, values + creep, -1.0)

@@ -98,6 +98,7 @@ def _branch_if_dense(space: Workspace, began: int, limit: int) -> None:
 
 
 def _cut_and_reduce(space: Workspace, began: int, limit: int) -> None:
+    wandering_pays = True
     while not space.finished and space.meter.work < limit:
         before = space.size
         planes = CuttingPlanes(space)
@@ -106,8 +107,10 @@ def _cut_and_reduce(space: Workspace, began: int, limit: int) -> None:
         is_slow = space.meter.work >= pause
         if not space.finished:
             planes.search_support()
-        if is_slow:  # a better tree may be nearer than a better bound
+        if is_slow and wandering_pays:  # a better tree may be nearer than a better bound
+            upper = space.upper
             wander(space, space.meter.work + (space.meter.work - began) // 8)
+            wandering_pays = space.upper < upper
         if not space.finished:
             reduce_by_extension(space, HEAVY, planes.dual)
             reduce(space, MEDIUM, limit)
