@@ -14,22 +14,24 @@ from .subsets import fits_subsets, solve_by_subsets
 from .workspace import Workspace
 
 # A hundred million units of work take about a second.
-MOST_WORK = 6_000_000_000
-_LARGE = 300_000  # edges
+_MOST_WORK = 6_000_000_000
 _CUTS_WORK = 1_000_000_000
 _BRANCHING_WORK = 2_000_000_000
 _LEAST_PLANES_WORK = 300_000_000
 _LEAST_BRANCHING_WORK = 100_000_000
-_DENSE = 4  # edges for each vertex
+_LEAST_BLOCKS_WORK = 150_000_000
 _TABLE_WORK = 200_000_000
 _LEAST_SUBSETS_WORK = 8_000_000
 _MOST_SUBSETS_WORK = 500_000_000
+
+_LARGE = 300_000  # edges
+_DENSE = 4  # edges for each vertex
 _SOLVER_SHARE = 0.2  # of the time that is left once the relaxation has given what it can
 _CUTS_SHARE = 0.5  # of the time, when only cuts are wanted
 _PATIENCE = Patience(rounds=10, share=0.03)
 
 
-def search(space: Workspace, limit: int = MOST_WORK) -> None:
+def search(space: Workspace, limit: int = _MOST_WORK) -> None:
     """Close the gap or, by the time that the meter reaches `limit`, narrow it."""
     began = space.meter.work
     for step in (_reduce_lightly, _reduce_further, _branch_if_dense, _cut_and_reduce, _enumerate):
@@ -49,13 +51,14 @@ def search_for_cuts(space: Workspace) -> None:
 
 
 def split_at_cut_vertices(space: Workspace, limit: int) -> None:
-    """Solve each block but the largest on its own, with at most a third of the work left."""
+    """Solve each block but the largest on its own, with about as much work as was done so far."""
     blocks, needed = find_blocks(space.graph)
     gone, contracted = blocks < 0, np.zeros(space.size, np.bool_)
     graph = space.graph._replace(is_terminal=needed)
     order = blocks.argsort(kind="stable")[np.count_nonzero(gone) :]
     groups = sorted(np.split(order, np.diff(blocks[order]).nonzero()[0] + 1), key=len)
-    limit -= (limit - space.meter.work) * 2 // 3
+    spent = space.meter.work
+    limit = min(limit, spent + max(spent, _LEAST_BLOCKS_WORK))
     for edges in groups[:-1]:
         if space.meter.work >= limit or space.meter.stopped:
             break
