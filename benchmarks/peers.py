@@ -68,7 +68,7 @@ def run_ours(instance, optimum, limit):
     if not solution.bound <= optimum <= solution.length or (proved and solution.length != optimum):
         sys.exit(f"{instance.name}: {solution.bound} to {solution.length}, but {optimum} is known")
     fits = solution.backend == "presolve" and proved
-    if not fits:
+    if not fits:  # then judge the model that `generate` writes, which takes no time limit
         model = steiner_gams.generate(instance, model="auto")
         fits = max(model.rows, model.columns) <= LICENCE_SIZE
     return Run(proved and seconds <= limit, seconds, fits)
