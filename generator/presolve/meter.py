@@ -60,29 +60,34 @@ class Meter:
             raise Stopped
 
     def run(self, task: Callable[[], object]) -> None:
-        """Run `task` until it ends, the deadline passes or the user presses Ctrl-C."""
+        """Run `task` once and to its end, telling it to stop at the deadline or on Ctrl-C."""
         failures: list[BaseException] = []
-        done = threading.Event()
+        claim, done = threading.Lock(), threading.Event()
 
         def work() -> None:
-            try:
-                task()
-            except BaseException as failure:
-                failures.append(failure)
-            finally:
-                done.set()
+            if claim.acquire(blocking=False):
+                try:
+                    task()
+                except BaseException as failure:
+                    failures.append(failure)
+                finally:
+                    done.set()
 
-        if not self.seconds_left():
-            self.stop()
-        threading.Thread(target=work, name="presolve", daemon=True).start()
-        try:
-            while not done.wait(min(_LONGEST_WAIT, self.seconds_left())) and self.seconds_left():
-                pass
-        except KeyboardInterrupt:
-            self.interrupted = True
-        finally:
-            self.stop()
-        done.wait()
+        while not done.is_set():
+            try:
+                if self.interrupted or not self.seconds_left():
+                    self.stop()
+                # Ctrl-C inside `start` leaves it open whether a thread began; only one can claim.
+                if not claim.locked():
+                    threading.Thread(target=work, name="presolve", daemon=True).start()
+                done.wait(
+                    _LONGEST_WAIT if self.stopped else min(_LONGEST_WAIT, self.seconds_left())
+                )
+            except KeyboardInterrupt:
+                self.interrupted = True
+            except BaseException:
+                self.stop()
+                raise
         if failures:
             raise failures[0]
 

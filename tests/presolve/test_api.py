@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from presolve_support import middling_instance, optimum_of, workspace
 
+from presolve_support import middling_instance, optimum_of, workspace
 from steiner_gams.presolve import api
 from steiner_gams.presolve.units import scale
 from steiner_gams.problem.errors import InputError

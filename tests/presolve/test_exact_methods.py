@@ -3,8 +3,8 @@
 from functools import cache
 
 import pytest
-from presolve_support import middling_instance, optimum_of, workspace
 
+from presolve_support import middling_instance, optimum_of, workspace
 from steiner_gams.presolve.branching import branch, by_dual_ascent, by_relaxation
 from steiner_gams.presolve.cutting_planes import CuttingPlanes, Patience
 from steiner_gams.presolve.dreyfus_wagner import solve_by_table, table_work

@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 import pytest
-from presolve_support import middling_instance, optimum_of, small_instance, workspace
 
+from presolve_support import middling_instance, optimum_of, small_instance, workspace
 from steiner_gams.presolve import reductions
 from steiner_gams.presolve.cutting_planes import CuttingPlanes
 from steiner_gams.presolve.dual_ascent import ascend
