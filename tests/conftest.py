@@ -34,6 +34,23 @@ def private_cache(tmp_path_factory):
 
 
 @pytest.fixture
+def brief_presolve(monkeypatch):
+    """Stops presolve early. In full, it leaves nothing of a small instance for a model to do."""
+    from steiner_gams.presolve import api, cutting_planes, reductions
+
+    def search(space):
+        space.change()
+        reductions.reduce_by_distances(space)
+        if not space.finished:
+            reductions.reduce_by_extension(space, reductions.MEDIUM, None)
+        if not space.finished:
+            patience = cutting_planes.Patience(rounds=1, share=1.0)
+            cutting_planes.CuttingPlanes(space, eliminates=False).run(patience, space.meter.work)
+
+    monkeypatch.setattr(api, "search", search)
+
+
+@pytest.fixture
 def cli(tmp_path):
     """Runs the real program in an empty folder; no run may end in a traceback."""
 

@@ -5,9 +5,11 @@ import pandas as pd
 import pytest
 
 import steiner_gams as sg
+from presolve_support import middling_instance, optimum_of
 from steiner_gams.backends import choice, highs
 from steiner_gams.backends.interface import RunResult
 from steiner_gams.fallback import quick_tree
+from steiner_gams.presolve.units import scale
 from steiner_gams.problem.instance import make_instance
 from support import FIG1, brute_force, random_instance
 
@@ -71,6 +73,18 @@ def test_published_optima_of_set_b(data, model, number):
         )
     solution = sg.solve(data / "orlib" / f"steinb{number}.txt", model=model, backend="highs")
     assert (solution.status, solution.length) == ("optimal", float(optimum))
+
+
+@pytest.mark.usefixtures("brief_presolve")
+def test_a_model_finishes_what_presolve_leaves():
+    finished_by_a_model = 0
+    for seed in range(30):
+        instance = middling_instance(seed)
+        solution, scaled = sg.solve(instance), scale(instance)
+        optimum = scaled.to_user(optimum_of(scaled.graph))
+        assert (solution.status, solution.length) == ("optimal", optimum), seed
+        finished_by_a_model += solution.backend != "presolve"
+    assert finished_by_a_model >= 5
 
 
 def test_presolve_says_when_no_model_was_needed():

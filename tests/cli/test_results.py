@@ -107,10 +107,12 @@ def test_a_presolved_run_needs_its_mapping(tmp_path):
 
 
 @pytest.mark.parametrize("model", ["auto", "flow"])
-@pytest.mark.parametrize(("name", "optimum"), [("B/b18", 218), ("I080/i080-315", 4459)])
+@pytest.mark.parametrize(("name", "optimum"), [("B/b01", 82), ("B/b16", 127), ("B/b18", 218)])
+@pytest.mark.usefixtures("brief_presolve")
 def test_a_presolved_folder_runs_elsewhere_and_comes_back(data, tmp_path, model, name, optimum):
     instance = sg.read(data / "steinlib" / f"{name}.stp")
     generated = sg.generate(instance, model=model, presolve=True, out=tmp_path / "here")
+    assert (generated.columns == 2) == (name == "B/b01")  # only B1 is solved outright
     folder = shutil.move(generated.model_path.parent, tmp_path / "there")
     run = sg.run(folder / generated.model_path.name, backend="highs")
     assert rows_of(run.level("St")) == [(optimum,)]
