@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from pathlib import Path
 
 import numpy as np
@@ -37,23 +38,25 @@ def rendering_seconds(model: str, vertices: int) -> float:
     ends = rng.integers(0, vertices, (2, 10 * vertices))
     weights = rng.integers(1, 11, 10 * vertices)
     instance = make_instance("random", range(1, vertices + 1), *ends, weights, range(10))
-    runs = []
-    for _ in range(REPEATS):
-        began = time.perf_counter()
-        sg.generate(instance, model=model)
-        runs.append(time.perf_counter() - began)
-    return min(runs)
+    return call_seconds(instance, model=model)
+
+
+def call_seconds(source: object, **options: object) -> float:
+    return min(timeit.repeat(lambda: sg.generate(source, **options), number=1, repeat=REPEATS))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, help="holds orlib/steine20.txt")
     e20 = parser.parse_args().data.resolve() / "orlib" / "steine20.txt"
-    print("| Whole command | Seconds | Peak MB |\n|---|---|---|")
-    print("| `--help` | {:.2f} | |".format(whole_command("--help")[0]))
-    for model in ("paper", "flow"):
-        seconds, memory = whole_command("generate", e20, "--model", model)
-        print(f"| `generate` E20 as `{model}` | {seconds:.2f} | {memory:.0f} |")
+    print("| Job | Whole command, s | Peak MB | Without start-up, s |\n|---|---|---|---|")
+    print("| `--help` | {:.2f} | | |".format(whole_command("--help")[0]))
+    # First, because on Linux a child's peak memory starts from its parent's.
+    commands = {m: whole_command("generate", e20, "--model", m) for m in ("paper", "flow")}
+    for model, (seconds, memory) in commands.items():
+        with tempfile.TemporaryDirectory() as out:
+            call = call_seconds(e20, model=model, out=out)
+        print(f"| `generate` E20 as `{model}` | {seconds:.2f} | {memory:.0f} | {call:.2f} |")
     print("\n| Ten times the input | Times as long |\n|---|---|")
     for model, what, small, large in (
         ("paper", "cells", 1265, 4000),
