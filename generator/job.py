@@ -47,7 +47,7 @@ class Job:
         self.size: Size | None = None
         self.backend = "none"
         self.interrupted = False
-        self._time_limit = settings.time_limit
+        self._time_limit, self._gap = settings.time_limit, settings.gap
 
     @property
     def deadline(self) -> float | None:
@@ -86,7 +86,7 @@ class Job:
             elif settings.wants_presolve:
                 with_cuts = self.data.formulation == "cuts"
                 found = api.shrink(
-                    *given, deadline=self.deadline, gap=settings.gap, with_cuts=with_cuts
+                    *given, deadline=self.deadline, gap=self._gap, with_cuts=with_cuts
                 )
             else:
                 found = api.find_cuts(*given, deadline=self.deadline)
@@ -101,8 +101,8 @@ class Job:
             self.data = replace(self.data, instance=small, fixed_cost=fixed_cost)
 
     def presolve_for_files(self) -> None:
-        """The time limit is for GAMS alone here, so that the files are repeatable."""
-        self._time_limit = None
+        """The limits are for GAMS alone here, so that the model is repeatable and small."""
+        self._time_limit, self._gap = None, 0.0
         self.presolve()
         if self.interrupted:
             raise KeyboardInterrupt

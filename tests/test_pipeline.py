@@ -87,6 +87,11 @@ def test_a_model_finishes_what_presolve_leaves():
     assert finished_by_a_model >= 5
 
 
+def test_limits_meant_for_gams_do_not_cut_presolve_short():
+    limited = sg.generate(FIG1, model="auto", gap=0.9, time_limit=1e-9)
+    assert limited.data_text == sg.generate(FIG1, model="auto").data_text
+
+
 def test_presolve_says_when_no_model_was_needed():
     assert sg.solve(FIG1).backend == "presolve"
     assert sg.solve(FIG1, model="flow", presolve=True).backend == "presolve"
