@@ -13,6 +13,7 @@ import statistics
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -76,16 +77,20 @@ def run_ours(instance, optimum, limit):
 
 def run_steinerpy(python, instance, optimum, limit):
     task = json.dumps([edges_of(instance), instance.terminal_indices.tolist(), limit])
-    try:
-        done = subprocess.run(
-            [python, "-c", STEINERPY], input=task, capture_output=True, text=True, timeout=limit + 5
-        )
-    except subprocess.TimeoutExpired:
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen([python, "-c", STEINERPY], text=True, **pipes) as peer:
+        try:
+            printed, errors = peer.communicate(task, timeout=limit + 5)
+        except subprocess.TimeoutExpired:
+            # Its worker processes would go on, and slow the next run.
+            for process in [*psutil.Process(peer.pid).children(recursive=True), peer]:
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
+            return Run(False, limit)
+    if peer.returncode:
+        print(f"SteinerPy, {instance.name}: {errors.splitlines()[-1:]}", file=sys.stderr)
         return Run(False, limit)
-    if done.returncode:
-        print(f"SteinerPy, {instance.name}: {done.stderr.splitlines()[-1:]}", file=sys.stderr)
-        return Run(False, limit)
-    length, proved, seconds = json.loads(done.stdout.splitlines()[-1])
+    length, proved, seconds = json.loads(printed.splitlines()[-1])
     return Run(proved and math.isclose(length, optimum) and seconds <= limit, seconds)
 
 
