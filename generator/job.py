@@ -19,14 +19,13 @@ from .problem.instance import Instance
 from .problem.monitor import Monitor
 from .problem.reduction import Reduction
 from .problem.settings import Settings
-from .problem.solution import Solution
+from .problem.solution import STAGES, Solution
 from .render.literals import file_stem
 from .render.model import GamsText, render
 from .render.size import Size, model_size
 from .render.variables import ModelData
 
 Source = Instance | str | os.PathLike[str]
-STAGES = ("read", "presolve", "render", "solve", "check")
 
 
 class Job:
@@ -53,11 +52,6 @@ class Job:
     def deadline(self) -> float | None:
         limit = self._time_limit
         return None if limit is None else self._started + limit
-
-    @property
-    def needs_presolve(self) -> bool:
-        wants_tree = self.settings.heuristic is not None
-        return wants_tree or self.settings.wants_presolve or self.data.formulation == "cuts"
 
     @property
     def needs_backend(self) -> bool:

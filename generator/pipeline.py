@@ -41,7 +41,7 @@ def solve(
     job = _start(instance_or_path, terminals, read_options, settings, monitor)
     if reason := why_no_tree(job.instance):
         job.monitor.notice(reason)
-    elif job.needs_presolve:
+    elif settings.needs_kernels:
         job.presolve()
 
     runs = not reason and job.needs_backend
@@ -87,7 +87,7 @@ def generate(
     job = _start(instance, terminals, read_options, settings, monitor)
     if reason := why_no_tree(job.instance):
         job.monitor.notice(f"{reason}; the model is infeasible")
-    elif job.needs_presolve:
+    elif settings.needs_kernels:
         job.presolve_for_files()
     text = job.render(None if template is None else Path(template))
     return job.describe(text, None if out is None else job.write(text, Path(out)))

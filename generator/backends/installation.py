@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
+from ..problem.settings import DEMO_LICENCE_LIMIT
+
 SOLVER_LISTS = ("gmscmpun.txt", "gmscmpNT.txt")
 _KINDS = {"00": "demo", "05": "community", "07": "GAMSPy", "08": "GAMSPy++", "09": "GAMSPy++"}
-_DEMO_SIZE_LIMIT = 2000
 _MONTH_DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
 _DAYS_IN_MONTH = 30
 _NOT_SOLVERS = {"CONVERT", "EXAMINER", "EXAMINER2", "GAMSCHK", "GUSS"}
@@ -28,7 +29,7 @@ class Licence:
 
     @property
     def size_limit(self) -> int | None:
-        return _DEMO_SIZE_LIMIT if self.kind == "demo" else None
+        return DEMO_LICENCE_LIMIT if self.kind == "demo" else None
 
     def __str__(self) -> str:
         tense = "expired on" if self.has_expired else "runs until"

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..problem.errors import BackendError, BackendUnavailable, InputError
-from ..problem.files import replacing
+from ..problem.files import write_text
 from ..problem.monitor import Monitor
 from .gdx import read_gdx
 from .interface import INTERRUPTED, NOTHING_RETURNED, RunResult
@@ -89,8 +89,7 @@ class Job:
         if not text or self.model.suffix.lower() == suffix:
             return
         try:
-            with replacing(target) as temporary:
-                temporary.write_bytes(text.encode("latin-1"))
+            write_text(target, text, "latin-1")
         except InputError as error:  # no reason to lose the result
             monitor.notice(str(error))
 

@@ -13,11 +13,11 @@ from typing import Any
 from ..formats.reader import instance_name
 from ..problem.instance import Instance, fingerprint
 from ..problem.settings import Settings
+from ..problem.solution import STAGES
 from .plan import TERMINALS_FILE, Plan
 
 Row = dict[str, Any]
 
-STAGES = ("read", "presolve", "render", "solve", "check")
 # The columns of results.csv, with their types in a DataFrame.
 COLUMNS = {
     "instance": "str",
@@ -117,10 +117,6 @@ def label(settings: Settings) -> str:
         return f"heuristic/{settings.heuristic}"
     backend = None if settings.backend == "auto" else settings.backend
     return "/".join(part for part in (settings.model, backend, settings.solver) if part)
-
-
-def needs_kernels(settings: Settings) -> bool:
-    return bool(settings.wants_presolve or settings.heuristic or settings.model in ("auto", "cuts"))
 
 
 def digest_of(source: Path | Instance, read_options: Mapping[str, Any]) -> str:

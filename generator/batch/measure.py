@@ -13,8 +13,9 @@ from ..problem.errors import InputError
 from ..problem.instance import Instance, make_instance
 from ..problem.monitor import Monitor
 from ..problem.settings import Settings
+from ..problem.solution import STAGES
 from ..problem.text import plain_number
-from .job import NOTICE_SEPARATOR, STAGES, Job, Row, digest_of, needs_kernels
+from .job import NOTICE_SEPARATOR, Job, Row, digest_of
 
 _SOLUTION_KEYS = ("status", "length", "bound", "gap", "model", "backend", "rows", "columns")
 _GENERATE_ONLY = ("iteration_limit", "width")
@@ -24,7 +25,7 @@ _WARM_UP_SECONDS = 60.0
 
 def warm_up(settings: Settings, monitor: Monitor) -> None:
     """Pay once for imports, kernels, templates and the licence probe, so that no run does."""
-    if needs_kernels(settings):
+    if settings.needs_kernels:
         from ..presolve.api import prepare
 
         prepare(monitor)

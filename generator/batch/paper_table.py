@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..problem.files import write_text
-from ..problem.text import one_line
+from ..problem.text import csv_text, one_line
 from . import figures
 from .job import FORMAT_VERSION, NOTICE_SEPARATOR, Row
 from .paper import OLD_DEFAULT_GAP, PROOF_MODEL, Comparison
 from .summary import is_solved
-from .table import csv_text
 
 # Columns, under the heading that they share.
 GROUPS = {

@@ -14,7 +14,7 @@ from typing import Any
 from ..formats.reader import read
 from ..problem.errors import InputError
 from ..problem.instance import Instance
-from ..problem.settings import Settings
+from ..problem.settings import Settings, require_range
 
 CONFIG_VERSION = 1
 TERMINALS_FILE = "terminals_file"
@@ -53,10 +53,11 @@ class Plan:
         for path in self.paths:
             if not isinstance(path, str | os.PathLike | Instance) or path == "":
                 raise InputError(f"{path!r} is not a file, a folder, a glob or a set")
-        _require_count("--repeats", self.repeats, _MOST_REPEATS)
-        _require_count("--jobs", self.jobs, _MOST_JOBS)
+        require_range("--repeats", self.repeats, Integral, 1, _MOST_REPEATS)
+        require_range("--jobs", self.jobs, Integral, 1, _MOST_JOBS)
         limit = self.memory_limit
-        if limit is not None and not (_is_a(limit, Real) and 0 < limit < math.inf):
+        is_number = isinstance(limit, Real) and not isinstance(limit, bool)
+        if limit is not None and not (is_number and 0 < limit < math.inf):
             raise InputError(f"--memory-limit must be a number of megabytes above 0, not {limit!r}")
         if self.presolve is not None and not isinstance(self.presolve, bool):
             raise InputError(f"presolve must be true or false, not {self.presolve!r}")
@@ -156,12 +157,3 @@ def _is_collection(value: object) -> bool:
 
 def _is_given(value: object) -> bool:
     return bool(value) if isinstance(value, tuple) else value is not None
-
-
-def _is_a(value: object, kind: type) -> bool:
-    return isinstance(value, kind) and not isinstance(value, bool)
-
-
-def _require_count(flag: str, value: int, most: int) -> None:
-    if not (_is_a(value, Integral) and 1 <= value <= most):
-        raise InputError(f"{flag} must be a whole number from 1 to {most:,}, not {value!r}")

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 
 from ..problem.monitor import Monitor
-from .job import Job, Outcome, needs_kernels
+from .job import Job, Outcome
 from .supervisor import Cancelled, Worker
 
 _WAIT_SECONDS = 0.1
@@ -29,8 +29,8 @@ class Pool:
     def run(self, job: Job, monitor: Monitor, cancelled: Callable[[], bool]) -> Outcome:
         """May be called from several threads at once."""
         settings = job.settings
-        kind = needs_kernels(settings), bool(settings.heuristic), settings.backend, settings.threads
-        compiles = needs_kernels(settings) and self._take_turn_to_compile(cancelled)
+        kind = settings.needs_kernels, bool(settings.heuristic), settings.backend, settings.threads
+        compiles = settings.needs_kernels and self._take_turn_to_compile(cancelled)
         worker = None
         try:
             worker = self._take_idle(kind) or Worker()

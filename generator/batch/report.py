@@ -7,9 +7,10 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..problem.files import write_text
+from ..problem.solution import STAGES
 from ..problem.text import one_line
 from . import charts, figures
-from .job import FORMAT_VERSION, STAGES, Row
+from .job import FORMAT_VERSION, Row
 from .summary import SHIFT_SECONDS, is_solved, performance_profile, solved_over_time, summarise
 
 REPORT = "report.html"

@@ -2,30 +2,19 @@
 
 from __future__ import annotations
 
-import csv
-import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..problem.errors import InputError
 from ..problem.files import write_text
-from ..problem.text import csv_cell, plain_number
+from ..problem.text import csv_text
 from .job import COLUMNS, Row
 
 if TYPE_CHECKING:
     import pandas as pd
 
 RESULTS = "results.csv"
-
-
-def csv_text(lines: Iterable[Iterable[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        [plain_number(cell) if isinstance(cell, float) else csv_cell(cell) for cell in line]
-        for line in lines
-    )
-    return text.getvalue()
 
 
 def write_results(folder: Path, rows: Sequence[Row]) -> None:

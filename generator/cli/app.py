@@ -3,7 +3,6 @@
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -52,8 +51,7 @@ def _program(
 
 
 for _name in _COMMANDS:
-    if find_spec(f".{_name}", __package__):
-        app.command(_name)(import_module(f".{_name}", __package__).command)
+    app.command(_name)(import_module(f".{_name}", __package__).command)
 
 
 def main() -> None:

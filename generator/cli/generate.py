@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 from ..problem.errors import InputError
-from ..problem.settings import DEFAULT_WIDTH
+from ..problem.settings import DEFAULT_WIDTH, DEMO_LICENCE_LIMIT
 from ..problem.text import one_line
 from . import options
 from .console import print_error, watching
@@ -73,8 +73,6 @@ def command(
 
 
 def _describe(generated: "GeneratedModel") -> str:
-    from ..render.size import DEMO_LICENCE_LIMIT
-
     if generated.rows is None:
         return (
             f"{generated.model_path}: your template; `steiner-gams run` counts its rows and columns"

@@ -1,11 +1,9 @@
 """An instance as STP or OR-Library text. Both number the vertices 1..n."""
 
-import csv
-import io
 from collections.abc import Iterator
 
-from ..problem.instance import Instance
-from ..problem.text import csv_cell, one_line, plain_number
+from ..problem.instance import Instance, is_numbered_from_one
+from ..problem.text import csv_text, one_line, plain_number
 
 _TERMINALS_PER_LINE = 10
 
@@ -47,13 +45,9 @@ def orlib_text(instance: Instance) -> str:
 
 def labels_text(instance: Instance) -> str | None:
     """A CSV table of the label behind each number, or None if the labels are those numbers."""
-    if all(label == number for number, label in enumerate(instance.labels, 1)):
+    if is_numbered_from_one(instance):
         return None
-    table = io.StringIO()
-    writer = csv.writer(table)
-    writer.writerow(["number", "label"])
-    writer.writerows(enumerate(map(csv_cell, instance.labels), 1))
-    return table.getvalue()
+    return csv_text([("number", "label"), *enumerate(instance.labels, 1)])
 
 
 def _edges(instance: Instance) -> Iterator[str]:

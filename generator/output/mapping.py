@@ -8,10 +8,15 @@ from typing import Any
 import numpy as np
 
 from ..problem.errors import InputError
-from ..problem.instance import Instance, find_edges, fingerprint, make_instance
+from ..problem.instance import (
+    Instance,
+    find_edges,
+    fingerprint,
+    is_numbered_from_one,
+    make_instance,
+)
 from ..problem.reduction import Reduction, WayBack
 from ..problem.text import plain_number
-from ..render.variables import is_numbered_from_one
 
 FORMAT_VERSION = 1
 SUFFIX = ".map.json"

@@ -1,23 +1,17 @@
 """solution.json and edges.csv."""
 
-import csv
-import io
 import json
 from pathlib import Path
 
+from ..formats.solution_file import FORMAT_VERSION
 from ..problem.files import write_text
 from ..problem.solution import Solution
-from ..problem.text import csv_cell
+from ..problem.text import csv_text
 from .folder import EDGES_FILE, SOLUTION_FILE
-
-FORMAT_VERSION = 1
 
 
 def write_solution(solution: Solution, folder: Path) -> None:
     document = {"format_version": FORMAT_VERSION, **solution.to_dict()}
-    table = io.StringIO()
-    writer = csv.writer(table)  # its own line ends, or a lone CR in a label would go unquoted
-    writer.writerow(["u", "v", "weight"])
-    writer.writerows([csv_cell(str(u)), csv_cell(str(v)), w] for u, v, w in document["edges"])
-    write_text(folder / EDGES_FILE, table.getvalue())
+    edges = [(str(u), str(v), weight) for u, v, weight in document["edges"]]
+    write_text(folder / EDGES_FILE, csv_text([("u", "v", "weight"), *edges]))
     write_text(folder / SOLUTION_FILE, json.dumps(document, default=str) + "\n")

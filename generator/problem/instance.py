@@ -170,3 +170,8 @@ def fingerprint(instance: Instance) -> str:
         digest.update(len(part).to_bytes(8, "little") + part.astype("<i8").tobytes())
     digest.update(instance.weights.astype("<f8").tobytes())
     return digest.hexdigest()[:32]
+
+
+def is_numbered_from_one(instance: Instance) -> bool:
+    numbers = range(1, instance.num_vertices + 1)
+    return instance.labels == numbers or list(instance.labels) == list(numbers)

@@ -17,6 +17,7 @@ HEURISTICS = (
     "dual-guided",
     "best",
 )
+DEMO_LICENCE_LIMIT = 2000  # rows, and columns
 DEFAULT_WIDTH = 80
 LEAST_WIDTH = 30
 GREATEST_WIDTH = 32_767  # the longest line that older GAMS releases read
@@ -42,16 +43,16 @@ class Settings:
     def __post_init__(self) -> None:
         require_choice("--model", self.model, MODELS)
         require_choice("--backend", self.backend, BACKENDS)
-        _require_range("--gap", self.gap, Real, 0, 1, " (0.1 is 10%)")
-        _require_range("--width", self.width, Integral, LEAST_WIDTH, GREATEST_WIDTH)
+        require_range("--gap", self.gap, Real, 0, 1, " (0.1 is 10%)")
+        require_range("--width", self.width, Integral, LEAST_WIDTH, GREATEST_WIDTH)
         if self.threads is not None:
-            _require_range("--threads", self.threads, Integral, 1, _MOST_THREADS)
+            require_range("--threads", self.threads, Integral, 1, _MOST_THREADS)
         if self.iteration_limit is not None:
-            _require_range("--iteration-limit", self.iteration_limit, Integral, 1, 2**31 - 1)
+            require_range("--iteration-limit", self.iteration_limit, Integral, 1, 2**31 - 1)
         if self.time_limit == math.inf:
             object.__setattr__(self, "time_limit", None)
         if self.time_limit is not None:
-            _require_range("--time-limit", self.time_limit, Real, 0, _LONGEST_TIME, " seconds")
+            require_range("--time-limit", self.time_limit, Real, 0, _LONGEST_TIME, " seconds")
             if self.time_limit == 0:
                 raise InputError("--time-limit must be above 0; leave it out for no limit")
         if self.solver is not None:
@@ -73,13 +74,18 @@ class Settings:
     def wants_presolve(self) -> bool:
         return self.model == "auto" if self.presolve is None else bool(self.presolve)
 
+    @property
+    def needs_kernels(self) -> bool:
+        """Whether reductions, cuts or a heuristic are asked for."""
+        return bool(self.wants_presolve or self.heuristic or self.model in ("auto", "cuts"))
+
 
 def require_choice(flag: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise InputError(f"{flag} must be one of {', '.join(choices)}, not {value!r}")
 
 
-def _require_range(
+def require_range(
     flag: str, value: float, kind: type, least: float, most: float, hint: str = ""
 ) -> None:
     if isinstance(value, bool) or not isinstance(value, kind) or not least <= value <= most:

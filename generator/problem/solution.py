@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+STAGES = ("read", "presolve", "render", "solve", "check")
 _MOST_EDGES_DRAWN_UNASKED = 3000
 
 

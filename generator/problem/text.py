@@ -1,6 +1,9 @@
 """Numbers and users' text, made fit to show."""
 
+import csv
+import io
 import re
+from collections.abc import Iterable
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -23,3 +26,13 @@ def csv_cell(value: object) -> object:
         return value
     risky = value.startswith(("\t", "\r")) or value.lstrip().startswith(("=", "+", "-", "@"))
     return "'" + value if risky else value
+
+
+def csv_text(lines: Iterable[Iterable[object]]) -> str:
+    """With the csv module's own line ends, or a lone CR in a label would go unquoted."""
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        [plain_number(cell) if isinstance(cell, float) else csv_cell(cell) for cell in line]
+        for line in lines
+    )
+    return text.getvalue()

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..problem.errors import InputError
 from ..problem.instance import Instance
+from ..problem.settings import DEMO_LICENCE_LIMIT
 
-DEMO_LICENCE_LIMIT = 2000
 MOST_PAPER_VERTICES = 5000
 MOST_MCF_FLOWS = 20_000_000
 

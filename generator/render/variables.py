@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..problem.arrays import Ints
-from ..problem.instance import Instance
+from ..problem.instance import Instance, is_numbered_from_one
 from ..problem.proof import objective_scale
 from ..problem.reduction import Cuts
 from ..problem.settings import Settings
@@ -53,11 +53,6 @@ def template_variables(data: ModelData, name: str, settings: Settings) -> dict[s
         "threads": settings.threads,
         "solver": settings.solver,
     }
-
-
-def is_numbered_from_one(instance: Instance) -> bool:
-    numbers = range(1, instance.num_vertices + 1)
-    return instance.labels == numbers or list(instance.labels) == list(numbers)
 
 
 def _cut_arcs(cuts: Cuts) -> Rows:
