@@ -24,6 +24,8 @@ def in_whole_units(weights: Floats) -> tuple[Floats, float] | None:
         return None
     power = int(np.floor(np.log10(_EXACT_DECIMALS / largest) - 1e-9))
     whole = np.rint(weights * 10.0**power)
+    if not np.allclose(whole / 10.0**power, weights, rtol=1e-15, atol=0):
+        return None  # as most would below, but with no sorting
     distinct, first = np.unique(whole, return_index=True)
     # Reading the digits back is exact, where multiplying by a power of ten is not.
     for digits, weight in zip(distinct.tolist(), weights[first].tolist(), strict=True):
