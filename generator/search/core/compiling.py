@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 IntTable = np.ndarray[tuple[int, int], np.dtype[np.int64]]
 FloatTable = np.ndarray[tuple[int, int], np.dtype[np.float64]]
+SmallIntTable = np.ndarray[tuple[int, int], np.dtype[np.int32]]
+Singles = np.ndarray[tuple[int], np.dtype[np.float32]]
 Indices = np.ndarray[tuple[int], np.dtype[np.uint32]]  # unsigned, they index faster
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -17,11 +17,12 @@ class Heap(NamedTuple):
     size: Ints
 
 
-def new_heap(capacity: int) -> Heap:
+def new_heap(capacity: int, *, is_cleared: bool = True) -> Heap:
+    """Unless it `is_cleared`, an item's place must be set to 0 before it is first pushed."""
     return Heap(
         np.empty(capacity),
         np.empty(capacity, np.int64),
-        np.zeros(capacity, np.int64),
+        (np.zeros if is_cleared else np.empty)(capacity, np.int64),
         np.zeros(1, np.int64),
     )
 

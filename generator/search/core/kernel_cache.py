@@ -70,6 +70,8 @@ def _dispatcher(function: Any, *, is_kernel: bool) -> Any:
     for name in function.__code__.co_names:
         if callee := getattr(scope.get(name), "kernel_source", None):
             scope[name] = _dispatcher(callee, is_kernel=False)
+        elif intrinsic := getattr(scope.get(name), "in_machine_code", None):
+            scope[name] = intrinsic()
     twin = FunctionType(function.__code__, scope, function.__name__)
     twin.__annotations__ = get_type_hints(function)
     return numba.njit(
@@ -98,6 +100,10 @@ def _compile(compiled: Any, with_callees: bool) -> None:
 def _numba_type(hint: Any) -> Any:
     if hint in _SCALARS:
         return _SCALARS[hint]
+    if hint.__name__ == "Vector":
+        from .intrinsics import VECTOR
+
+        return VECTOR
     if get_args(hint):  # an array: its shape, if that is stated, and its type of number
         *shape, number = get_args(hint)
         dtype = np.dtype((*get_args(number), number)[0])
@@ -144,7 +150,7 @@ def _module_state(source: Path) -> str:
     text = source.read_text(encoding="utf-8")
     imported = [
         source.parents[len(dots) - 1].joinpath(*name.split(".")).with_suffix(".py")
-        for dots, name in re.findall(r"^from (\.+)(\w[\w.]*) import", text, re.MULTILINE)
+        for dots, name in re.findall(r"^ *from (\.+)(\w[\w.]*) import", text, re.MULTILINE)
         if not name.startswith("problem.")  # it holds no kernels
     ]
     states = [_module_state(path) for path in imported if path.is_file()]

@@ -8,9 +8,10 @@ from ...problem.arrays import Floats, Ints
 from ..core.compiling import FloatTable, IntTable, helper
 from ..core.containers import Heap, new_heap, pop, push
 from .partitions import (
-    MOST_COLUMNS,
     Basis,
+    companions,
     extend_basis,
+    first_column,
     new_basis,
     nonzero_columns,
     relabelled,
@@ -39,7 +40,7 @@ class Tables(NamedTuple):
     counts: Ints
     chains: Ints  # by set of columns: an entry, or -1
     pairs: IntTable
-    steiner: FloatTable  # bottleneck Steiner distances between the columns of the present bag
+    steiner: FloatTable  # bottleneck Steiner distances in the bag; the diagonal has a row's least
     heap: Heap
     basis: Basis
 
@@ -55,7 +56,7 @@ def new_tables(depth: int, columns: int, entries: int, edges: int, pairs: int) -
         np.full(1 << columns, -1),
         np.empty((edges + pairs, 2), np.int64),
         np.empty((columns, columns)),
-        new_heap(entries),
+        new_heap(entries, is_cleared=False),  # clearing would take longer than most tables
         new_basis(columns),
     )
 
@@ -74,7 +75,8 @@ def _begin(slots: Ints, counts: Ints, most: int) -> None:
 @helper
 def _slot_of(entries: IntTable, slots: Ints, mask: int, partition: int) -> int:
     slot = (int(partition ^ partition >> 31) * 0x2545F4914F6CDD1D >> 36) & int(mask)
-    while slots[slot] >= 0 and entries[slots[slot], PARTITION] != partition:
+    # Both tests at once, since a processor cannot guess either.
+    while (slots[slot] >= 0) & (entries[max(slots[slot], 0), PARTITION] != partition):
         slot = (slot + 1) & mask
     return slot
 
@@ -96,28 +98,26 @@ def _gather(
 
 
 @helper
-def _is_dominated(tables: Tables, at: int, scope: int) -> bool:
+def _is_dominated(tables: Tables, at: int, columns: int) -> bool:
     """Whether a forest in which one vertex is a block of its own saves more than joining it costs.
 
     A tree that holds all the terminals, but falls in two, can be joined for the bottleneck Steiner
     distance between any two vertices that are apart.
     """
     entries, slots, steiner = tables.entries, tables.slots, tables.steiner
-    partition = entries[at, PARTITION]
-    for column in range(len(steiner)):
-        rest = without(partition, column) if scope >> column & 1 else -1
-        if rest < 0:
-            continue
-        rival = slots[
-            _slot_of(entries, slots, tables.counts[_MASK], rest | (column + 1) << 4 * column)
-        ]
-        if rival < 0:
-            continue
-        own, saving = partition >> 4 * column & 15, tables.costs[at] - tables.costs[rival]
-        for other in range(len(steiner) if saving > 0 else 0):
-            label = partition >> 4 * other & 15
-            if label and other != column and own in (0, label) and steiner[column, other] < saving:
-                return True
+    partition, mask = entries[at, PARTITION], tables.counts[_MASK]
+    while columns:
+        column, columns = first_column(columns), columns & (columns - 1)
+        apart = without(partition, column) | (column + 1) << 4 * column
+        rival = slots[_slot_of(entries, slots, mask, apart)]
+        saving = tables.costs[at] - tables.costs[at if rival < 0 else rival]
+        if saving > steiner[column, column]:
+            others = companions(partition, column)
+            others = others if others else nonzero_columns(partition)
+            while others:
+                if steiner[column, first_column(others)] < saving:
+                    return True
+                others &= others - 1
     return False
 
 
@@ -133,6 +133,7 @@ def _keep_basis(tables: Tables, member: int) -> int:
     if count < 4 or count * _FULLNESS < cuts:
         return 0
     while member >= 0:
+        heap.places[member] = 0
         push(heap, member, tables.costs[member])
         member = entries[member, _NEXT]
     for cut in range(cuts):
@@ -154,12 +155,15 @@ def _prune(tables: Tables, scope: int) -> int:
     """Mark the needless among the gathered entries. Returns the work."""
     entries, chains = tables.entries, tables.chains
     first, end = tables.starts[tables.counts[TABLES]], tables.counts[ENTRIES]
+    columns = 0
+    for column in range(len(tables.steiner)):
+        columns |= (scope >> column & 1) << 4 * column
     for at in range(first, end):
-        if _is_dominated(tables, at, scope):
+        if _is_dominated(tables, at, columns):
             entries[at, USED] = -1
         else:
             entries[at, _NEXT], chains[entries[at, USED]] = chains[entries[at, USED]], at
-    work = 2 * len(tables.steiner) * (end - first)
+    work = len(tables.steiner) * (end - first)
     for at in range(first, end):
         if entries[at, USED] >= 0 and chains[entries[at, USED]] >= 0:
             work += _keep_basis(tables, chains[entries[at, USED]])
@@ -168,13 +172,13 @@ def _prune(tables: Tables, scope: int) -> int:
 
 
 @helper
-def _settle(tables: Tables, replaced: int, scope: int) -> int:
+def _settle(tables: Tables, replaced: int, scope: int, prunes: bool) -> int:
     """The useful gathered entries take the place of the top tables. Returns the work."""
     entries, counts = tables.entries, tables.counts
     top = counts[TABLES]
     first, end = tables.starts[top], counts[ENTRIES]
     work = 3 * (end - first)
-    if replaced == 1 or first - tables.starts[top - 1] > _EDGE_ENTRIES:  # one edge adds too little
+    if prunes:
         work += _prune(tables, scope)
     counts[TABLES] -= replaced
     kept = tables.starts[counts[TABLES]]
@@ -217,7 +221,7 @@ def push_edge(tables: Tables, low: int, high: int, needed: int, edge: int, cost:
 
 
 @helper
-def join(tables: Tables, most: int) -> int:
+def join(tables: Tables, most: int, prunes: bool) -> int:
     """Join the top two tables, unless more than `most` pairs match or room runs out.
 
     Returns the work, negated if they stay as they were. No pair that closes a cycle is kept.
@@ -237,13 +241,13 @@ def join(tables: Tables, most: int) -> int:
     room = min(len(costs) - _SPARE, end + len(tables.pairs) - counts[ORIGINS])
     _begin(tables.slots, counts, matches if matches <= most else 0)
     for at in range(middle, end if matches <= most else middle):
-        apart = count = 0
-        for column in range(MOST_COLUMNS):
+        apart, count, columns = 0, 0, nonzero_columns(entries[at, PARTITION])
+        while columns:
+            column, columns = first_column(columns), columns & (columns - 1)
             label = entries[at, PARTITION] >> 4 * column & 15
-            if label:
-                apart |= (column + 1) << 4 * column
-                links[0, count], links[1, count] = 4 * column, 4 * (label - 1)
-                count += label != column + 1
+            apart |= (column + 1) << 4 * column
+            links[0, count], links[1, count] = 4 * column, 4 * (label - 1)
+            count += label != column + 1
         other = chains[entries[at, USED] & shared]
         while other >= 0 and counts[ENTRIES] < room:
             partition = entries[other, PARTITION]
@@ -263,7 +267,7 @@ def join(tables: Tables, most: int) -> int:
     if matches > most or counts[ENTRIES] >= room:
         counts[ENTRIES] = end
         return -work
-    return work + _settle(tables, 2, tables.scopes[top - 2] | tables.scopes[top - 1])
+    return work + _settle(tables, 2, tables.scopes[top - 2] | tables.scopes[top - 1], prunes)
 
 
 @helper
@@ -275,10 +279,9 @@ def forget(tables: Tables, column: int) -> int:
         return -1
     _begin(tables.slots, tables.counts, end - first)
     for at in range(first, end):
-        partition, used = (
-            without(entries[at, PARTITION], column),
-            entries[at, USED] & ~(1 << column),
-        )
-        if partition >= 0:
+        partition, used = entries[at, PARTITION], entries[at, USED] & ~(1 << column)
+        if used == entries[at, USED] or companions(partition, column):
+            partition = without(partition, column)
             _gather(tables, partition, used, tables.costs[at], entries[at, ORIGIN], NO_EDGES)
-    return int(20 + 3 * (end - first) + _settle(tables, 1, tables.scopes[top - 1] & ~(1 << column)))
+    scope = tables.scopes[top - 1] & ~(1 << column)
+    return int(20 + 3 * (end - first) + _settle(tables, 1, scope, True))

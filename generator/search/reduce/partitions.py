@@ -12,6 +12,7 @@ import numpy as np
 
 from ...problem.arrays import Ints
 from ..core.compiling import IntTable, helper
+from ..core.primitives import highest_bit
 
 MOST_COLUMNS = 15
 _ONES = 0x111111111111111
@@ -39,20 +40,33 @@ def nonzero_columns(partition: int) -> int:
 
 
 @helper
+def first_column(columns: int) -> int:
+    """Of a set of columns as `nonzero_columns` gives it."""
+    return highest_bit(columns & -columns) >> 2
+
+
+@helper
+def labelled(partition: int, label: int) -> int:
+    return _ONES ^ nonzero_columns(partition ^ label * _ONES)
+
+
+@helper
 def relabelled(partition: int, old: int, new: int) -> int:
-    return partition + (_ONES ^ nonzero_columns(partition ^ old * _ONES)) * (new - old)
+    return partition + labelled(partition, old) * (new - old)
+
+
+@helper
+def companions(partition: int, column: int) -> int:
+    """The other columns of that one's block; none if it is not used."""
+    own = partition >> 4 * column & 15
+    return labelled(partition, own) & nonzero_columns(partition) & ~(1 << 4 * column)
 
 
 @helper
 def without(partition: int, column: int) -> int:
-    """With that vertex not used; -1 if it was a block of its own."""
-    rest = partition & ~(15 << 4 * column)
-    if partition >> 4 * column & 15 != column + 1:
-        return rest
-    for heir in range(column + 1, MOST_COLUMNS):
-        if rest >> 4 * heir & 15 == column + 1:
-            return relabelled(rest, column + 1, heir + 1)
-    return -1
+    """With that vertex not used."""
+    own, others = partition >> 4 * column & 15, companions(partition, column)
+    return partition - (own << 4 * column) + others * (first_column(others) + 1 - own)
 
 
 @helper
@@ -60,31 +74,25 @@ def extend_basis(basis: Basis, rank: int, partition: int) -> int:
     """Add the partition's row, if it is independent of the others. The work, negated if not."""
     rows, pivots, row = basis.rows, basis.pivots, len(basis.rows) - 1
     members, numbers = basis.blocks[0], basis.blocks[1]
-    count = size = 0
-    for column in range(MOST_COLUMNS):
+    count, size, used = 0, 0, nonzero_columns(partition)
+    while used:
+        column, used = first_column(used), used & (used - 1)
         label = partition >> 4 * column & 15
-        if label == column + 1:
-            numbers[label], members[count] = count, 0
-            count += 1
-        if label:
-            members[numbers[label]] |= (1 << size) >> 1
-            size += 1
+        members[count], numbers[column + 1] = 0, count
+        count += label == column + 1
+        members[numbers[label]] |= (1 << size) >> 1
+        size += 1
     words = ((1 << (size - 1)) - 1) // _WORD + 1
     for word in range(words):
         rows[row, word] = 0
     cut, rows[row, 0] = 0, 1
     for turn in range(1, 1 << (count - 1)):  # a Gray code; the first block stays on one side
-        block = 1
-        while not turn >> (block - 1) & 1:
-            block += 1
-        cut ^= members[block]
+        cut ^= members[highest_bit(turn & -turn) + 1]
         rows[row, cut // _WORD] |= 1 << cut % _WORD
     work = 6 + (1 << count) // 4
     for word in range(words - 1, -1, -1):
-        bit = _WORD - 1 if size > 5 else (1 << (size - 1)) - 1
         while rows[row, word]:
-            while not rows[row, word] >> bit:
-                bit -= 1
+            bit = highest_bit(rows[row, word])
             pivot = pivots[word * _WORD + bit]
             work += 2 + word // 8
             if pivot < 0:

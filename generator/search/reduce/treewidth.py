@@ -69,7 +69,7 @@ def _work_by_bag(graph: Graph, decomposition: Decomposition) -> Floats:
     largest = np.zeros(len(states))
     np.maximum.at(largest, parents[order] + 1, matches)
     joins = (np.bincount(parents[order] + 1, matches, len(states)) - largest)[order + 1]
-    return np.asarray(_WORK_PER_BAG + sizes * (25 + 6 * joins))
+    return np.asarray(_WORK_PER_BAG + sizes * (10 + 2.4 * joins))
 
 
 def reduce_by_decomposition(problem: Subproblem, decomposition: Decomposition, work: int) -> None:
@@ -87,7 +87,7 @@ def reduce_by_decomposition(problem: Subproblem, decomposition: Decomposition, w
         numbers = np.empty(len(needed), np.int64)
         marks = _Marks(np.zeros(size, np.int64), np.zeros(size, np.bool_), seen, needed, numbers)
         share, limit = decomposition._replace(order=order), counter.work + work
-        _fill(graph, distances, share, tables, marks, work // 16, counter.ticks, limit)
+        _fill(graph, distances, share, tables, marks, work // 8, counter.ticks, limit)
         return seen > needed[: problem.size]
 
     gone = np.logical_or.reduce(counter.map(fill, _shares(graph, decomposition, counter)))
@@ -152,7 +152,7 @@ def _fill(
     ticks: Ints,
     limit: int,
 ) -> None:
-    bottlenecks, close = distances
+    (bottlenecks, close), steiner = distances, tables.steiner
     waiting, blocked, seen, needed, _ = marks
     next_collection = (len(seen) + len(needed)) // 2
     order, parents, bags = decomposition
@@ -164,15 +164,17 @@ def _fill(
         while bags[vertex, own] != vertex:
             own += 1
         for i in range(0 if blocked[vertex] else bags.shape[1]):
+            steiner[i, i] = np.inf
             for j in range(i if bags[vertex, i] >= 0 else 0):
                 if bags[vertex, j] >= 0:
                     u, v = bags[vertex, i], bags[vertex, j]
-                    distance = steiner_distance(bottlenecks, close, u, v)
-                    tables.steiner[i, j] = tables.steiner[j, i] = distance
+                    steiner[i, j] = steiner[j, i] = steiner_distance(bottlenecks, close, u, v)
+                    steiner[i, i] = min(steiner[i, i], steiner[i, j])
+                    steiner[j, j] = min(steiner[j, j], steiner[i, j])
         arc, work = graph.starts[vertex], -1 if blocked[vertex] else 1
         while work > 0 and (waiting[vertex] > 1 or arc < graph.starts[vertex + 1]):
             if waiting[vertex] > 1:
-                work = join(tables, most)
+                work = join(tables, most, waiting[vertex] > 2)  # or else `forget` prunes for less
                 if work > 0:
                     waiting[vertex] -= 1
                 if not count_work(ticks, abs(work), limit):
