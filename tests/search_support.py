@@ -1,6 +1,7 @@
 """Graphs on which presolve has work to do, and exact methods that share no code with it."""
 
 import random
+from functools import cache
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +14,7 @@ from steiner_gams.search import api
 from steiner_gams.search.core.units import scale
 from steiner_gams.search.core.work import WorkCounter
 from steiner_gams.search.reduce.subproblem import Subproblem
+from steiner_gams.search.trees.minimum_path import minimum_path_tree
 
 WHOLE_WEIGHTS = [
     (1,),
@@ -69,6 +71,23 @@ def subproblem(instance, seed=0, **options):
     api.prepare(Monitor())
     scaled = scale(instance)
     return Subproblem(scaled.graph, WorkCounter(), np.random.default_rng(seed), **options)
+
+
+@cache
+def cases():
+    instances = [middling_instance(seed, 9) for seed in range(1000, 1200)]
+    instances += [middling_instance(seed, 18) for seed in range(2000, 2012)]
+    return [(instance, optimum_of(subproblem(instance).graph)) for instance in instances]
+
+
+def with_poor_trees(known=None):
+    for instance, optimum in known or cases():
+        problem = subproblem(instance)
+        problem.change()
+        if problem.size:
+            costs = problem.random.random(len(problem.graph.costs))
+            problem.offer(minimum_path_tree(problem.graph, problem.root, problem.counter, costs))
+            yield problem, optimum
 
 
 def optimum_of(graph):

@@ -6,11 +6,13 @@ from ..problem.arrays import Ints
 from ..problem.instance import Instance, find_edges, make_instance
 from ..problem.reduction import Cuts, Reduction, WayBack
 from ..problem.tree import total_weight
+from .bound.commodities import level_sets
+from .bound.cut_finder import SEED_MEMBERS
 from .bound.cut_rows import rows_of
 from .bound.relaxation import WarmStart
 from .core.graph import build_graph, terminals_of
 from .core.units import Scaled
-from .core.vertex_sets import gather_ranges, renumbered, select_sets
+from .core.vertex_sets import gather_ranges, renumbered, select_sets, stack_sets
 from .reduce.subproblem import Subproblem
 
 _NOTHING = np.empty(0, np.int64)
@@ -64,7 +66,10 @@ def cuts_of(instance: Instance, warm: WarmStart) -> Cuts | None:
     """The arcs that leave each set that holds a terminal but not the first; largest dual first."""
     is_terminal = np.zeros(instance.num_vertices, np.bool_)
     is_terminal[instance.terminal_indices] = True
-    sets = renumbered(warm.sets, warm.numbers, int(instance.terminal_indices[0]))
+    sets = warm.sets
+    if warm.commodities is not None:
+        sets = stack_sets(sets, level_sets(warm.commodities, SEED_MEMBERS))
+    sets = renumbered(sets, warm.numbers, int(instance.terminal_indices[0]))
     sets = select_sets(sets, is_terminal[sets.members[sets.starts[:-1]]] & (sets.duals > 0))
     ends = instance.tails.copy(), instance.heads.copy()
     graph = build_graph(*ends, instance.weights.copy(), is_terminal)

@@ -6,12 +6,14 @@ from .bound.dual_ascent import ascend
 from .core.blocks import find_blocks
 from .core.graph import subgraph, terminals_of
 from .core.work import NO_LIMIT
-from .exact.branch_bounds import by_dual_ascent, by_relaxation
+from .exact.branch_bounds import by_relaxation
 from .exact.branching import Branching
 from .exact.cutting_planes import CuttingPlanes, TailingOff
 from .exact.dreyfus_wagner import dreyfus_wagner, dreyfus_wagner_work
+from .exact.flow_rounds import FlowRounds
 from .exact.programmes import LEAST_WORK, try_subset_programmes, try_tree_decomposition
-from .reduce.recombination import find_trees, iterated_local_search
+from .exact.quick_branching import QuickBranching
+from .reduce.recombination import ascend_and_prune, iterated_local_search
 from .reduce.reductions import (
     HEAVY,
     LIGHT,
@@ -30,16 +32,20 @@ from .reduce.subproblem import Subproblem
 _MOST_WORK = 6_000_000_000
 _CUTS_WORK = 1_000_000_000
 _BRANCHING_WORK = 2_000_000_000
-_LEAST_PLANES_WORK = 300_000_000
+_LEAST_RELAXATION_WORK = 300_000_000
 _TURN_WORK = 10_000_000
-_QUICK_BRANCHING_WORK = 1_000_000_000
 _LEAST_BLOCKS_WORK = 150_000_000
-_THIN_WORK = 10_000  # for each edge; beyond that, the relaxation is the better buy
 _TABLE_WORK = 200_000_000
+
+# Work for each edge:
+_RELAXATION_WORK = 40_000  # what it may take; nothing before it is worth more
+_THIN_WORK = 12_000
+_SPARSE_BRANCHING_WORK, _DENSE_BRANCHING_WORK = 15_000, 1_500_000
 
 _EDGES_PER_SECOND = 25_000  # with more, time may run out before the reductions pause
 _SPARSE, _DENSE = 2, 4  # edges for each vertex
 _MANY_TERMINALS = 200
+_WIDE_OPEN = 10  # terminals' shares of the tree; with so wide a gap, reduced costs remove nothing
 _SHRUNK = 0.85  # of the edges; with fewer left, the reductions get another round
 _WORK_PER_GAP = 200  # times the work so far
 _TELLING = 0.002  # of the branches; with fewer done, a forecast means nothing
@@ -47,13 +53,14 @@ _REROOTING_RATIO = 8
 _RIVAL_SHARE = 0.1
 _SOLVER_SHARE = 0.2  # of the time that is left once the relaxation has given what it can
 _CUTS_SHARE = 0.5  # of the time, when only cuts are wanted
-_TAILING_OFF = TailingOff(rounds=10, share=0.03)
+_CUTS_TAILING_OFF = TailingOff(rounds=10, share=0.03)
+_TAILING_OFF = TailingOff(rounds=5, share=0.03)
 
 
 def search(problem: Subproblem, limit: int = _MOST_WORK) -> None:
     """Close the gap or, by the time that the counter reaches `limit`, narrow it."""
     began = problem.counter.work
-    for step in (_reduce_lightly, _reduce_further, _branch_if_quick, _cut_and_reduce, _enumerate):
+    for step in (_reduce_lightly, _reduce_further, _branch_if_quick, _relax_and_reduce, _enumerate):
         if problem.finished or problem.counter.work >= limit:
             return
         step(problem, began, limit)
@@ -64,7 +71,7 @@ def search_for_cuts(problem: Subproblem) -> None:
     problem.counter.leave(1 - _CUTS_SHARE)
     if problem.size:
         planes = CuttingPlanes(problem, eliminates=False)
-        planes.run(_TAILING_OFF, _CUTS_WORK)
+        planes.run(_CUTS_TAILING_OFF, _CUTS_WORK)
         if not problem.finished:
             planes.search_support()
 
@@ -95,79 +102,86 @@ def split_at_cut_vertices(problem: Subproblem, limit: int) -> None:
 
 
 def _reduce_lightly(problem: Subproblem, began: int, limit: int) -> None:
-    counter = problem.counter
     problem.change()
-    if problem.size > _EDGES_PER_SECOND * counter.seconds_left():
-        dual = ascend(problem.graph, problem.root, counter)
-        problem.raise_bound(dual.bound)
-        problem.offer(guided_tree(problem.graph, dual, counter))
-    if _has_many_terminals(problem):
+    if problem.size > _EDGES_PER_SECOND * problem.counter.seconds_left():
+        _answer_at_once(problem)
+    if _has_many_terminals(problem) and problem.size <= _SPARSE * len(problem.graph.is_terminal):
         reduce_by_distances(problem)
         for effort in (LIGHT, SHORT):
             reduce_by_alternatives(problem, effort)
-        _try_thin_parts(problem, counter.work - began)
+        _try_thin_parts(problem, max(_stake(problem, began), _THIN_WORK * problem.size))
     reduce(problem, LIGHT, limit)
-    try_subset_programmes(problem, (counter.work - began) // (4 if _is_dense(problem) else 1))
-    try_tree_decomposition(problem, counter.work - began)
+    stake = _stake(problem, began)
+    try_tree_decomposition(problem, stake)
+    try_subset_programmes(problem, stake // (4 if _is_dense(problem) else 1))
+
+
+def _answer_at_once(problem: Subproblem) -> None:
+    """A good tree and a fair bound, from the graph as it is."""
+    graph, counter = problem.graph, problem.counter
+    dual = ascend(graph, problem.root, counter)
+    problem.raise_bound(dual.bound)
+    problem.offer(guided_tree(graph, dual, counter))
     if not problem.finished:
-        find_trees(problem, 1)
+        problem.offer(ascend_and_prune(problem, dual, problem.tree()))
+        problem.raise_bound(ascend(graph, problem.root, counter, problem.tree()).bound)
 
 
 def _reduce_further(problem: Subproblem, began: int, limit: int) -> None:
     counter, unfinished = problem.counter, True
     while unfinished and not problem.finished and counter.work < limit:
-        unfinished = reduce(problem, MEDIUM, min(limit, 2 * counter.work - began))
+        share = (problem.upper - problem.fixed_cost) / np.count_nonzero(problem.graph.is_terminal)
+        is_wide_open, untouched = problem.upper - problem.lower > _WIDE_OPEN * share, problem.size
+        pause = min(limit, 2 * counter.work - began)
+        unfinished = not is_wide_open and reduce(problem, MEDIUM, pause)
         before = problem.size
         if not problem.finished:
             split_at_cut_vertices(problem, limit)
         _try_thin_parts(problem, min((counter.work - began) // 4, _THIN_WORK * problem.size))
         unfinished |= problem.size < _SHRUNK * before
-        spent = counter.work - began
-        try_tree_decomposition(problem, spent // (4 if unfinished else 1))
+        if is_wide_open and problem.size > _SHRUNK * untouched:
+            return
+        stake = _stake(problem, began)
+        try_tree_decomposition(problem, stake // (4 if unfinished else 1))
         if not _is_dense(problem):
-            try_subset_programmes(problem, 2 * (counter.work - began))
+            try_subset_programmes(problem, 2 * stake)
 
 
 def _branch_if_quick(problem: Subproblem, began: int, limit: int) -> None:
     """On a dense or a random graph, dual ascent at each branch may beat the relaxation."""
-    counter, is_dense = problem.counter, _is_dense(problem)
     if _has_many_terminals(problem) or problem.gap:  # it raises the bound only at its very end
         return
-    spent = counter.work - began
-    if is_dense:
-        iterated_local_search(problem, counter.work + spent // 2)
-    branching = Branching(problem, by_dual_ascent)
-    trial = max(spent, 3 * _TURN_WORK) if is_dense else max(spent // 8, _TURN_WORK)
+    counter, is_dense, stake = problem.counter, _is_dense(problem), _stake(problem, began)
+    trial = max(stake, 3 * _TURN_WORK) if is_dense else max(stake // 8, _TURN_WORK // 10)
+    affordable = problem.size * (_DENSE_BRANCHING_WORK if is_dense else _SPARSE_BRANCHING_WORK)
+    branching, perturbing = QuickBranching(problem), 0 if is_dense else trial
     while not branching.is_over and counter.work < limit:
-        if branching.work >= trial and branching.work_left > _QUICK_BRANCHING_WORK:
+        if branching.work >= trial and 2 * branching.work + branching.work_left > affordable:
             break
-        branching.run(min(limit, counter.work + _TURN_WORK // 2))
+        if branching.work + stake // 2 >= 8 * perturbing:  # a better tree saves many branches
+            start = counter.work
+            iterated_local_search(problem, start + max(perturbing, stake // 8))
+            perturbing += counter.work - start
+        branching.take_turn()
     if is_dense:
-        try_subset_programmes(problem, 2 * spent)
+        try_subset_programmes(problem, 2 * stake)
 
 
-def _cut_and_reduce(problem: Subproblem, began: int, limit: int) -> None:
-    counter, perturbing_helps, is_rerooted = problem.counter, True, False
+def _relax_and_reduce(problem: Subproblem, began: int, limit: int) -> None:
+    counter, is_rerooted = problem.counter, False
     while not problem.finished and counter.work < limit:
-        before, upper = problem.size, problem.upper
-        planes = CuttingPlanes(problem)
-        pause = counter.work + max(counter.work - began, _LEAST_PLANES_WORK)
-        planes.run(_TAILING_OFF, min(limit, pause))
+        before, rounds = problem.size, FlowRounds(problem)
+        pause = counter.work + max(_LEAST_RELAXATION_WORK, _RELAXATION_WORK * before)
+        rounds.run(_TAILING_OFF, min(limit, pause))
         is_slow = counter.work >= pause
         if not problem.finished:
-            planes.search_support()
-        if is_slow and perturbing_helps and problem.upper < upper:  # it may fall further
-            upper = problem.upper
-            iterated_local_search(problem, counter.work + (counter.work - began) // 12)
-            perturbing_helps = problem.upper < upper
-        if not problem.finished:
-            reduce_by_extension(problem, HEAVY, planes.dual)
+            reduce_by_extension(problem, HEAVY, rounds.dual)
             reduce(problem, MEDIUM, limit)
         if not problem.finished:
             split_at_cut_vertices(problem, limit)
         spent = counter.work - began
         _try_thin_parts(problem, min(spent // 4, 2 * _THIN_WORK * problem.size))
-        try_subset_programmes(problem, spent // 4)
+        try_subset_programmes(problem, _stake(problem, began) // 4)
         # The wider the gap that the relaxation leaves, the less hope there is in branching.
         gap = (problem.upper - problem.lower) / max(problem.upper - problem.fixed_cost, 1)
         affordable = spent * float(np.clip(_WORK_PER_GAP * gap, 0.5, 50))
@@ -197,7 +211,8 @@ def _enumerate(problem: Subproblem, began: int, limit: int) -> None:
 def _race(problem: Subproblem, limit: int) -> None:
     """Branch with both bounds. Most turns go to the one that seems nearer its end."""
     counter = problem.counter
-    rivals = [Branching(problem, method) for method in (by_dual_ascent, by_relaxation)]
+    rivals: list[QuickBranching | Branching[Subproblem]]
+    rivals = [QuickBranching(problem), Branching(problem, by_relaxation)]
     if _gap_ratio(problem) >= (4 if _is_dense(problem) else 2):
         rivals.reverse()
     while counter.work < limit and (rivals := [each for each in rivals if not each.is_over]):
@@ -208,6 +223,11 @@ def _race(problem: Subproblem, limit: int) -> None:
         ranked[-1 if is_neglected else 0].run(min(limit, counter.work + _TURN_WORK))
 
 
+def _stake(problem: Subproblem, began: int) -> int:
+    """How much work to risk on a technique that may fail: no more than was done so far."""
+    return min(problem.counter.work - began, _RELAXATION_WORK * problem.size)
+
+
 def _gap_ratio(problem: Subproblem) -> float:
     """How many times as wide a gap dual ascent leaves as the best bound does."""
     quick_bound = problem.fixed_cost + ascend(problem.graph, problem.root, problem.counter).bound
@@ -215,9 +235,7 @@ def _gap_ratio(problem: Subproblem) -> float:
 
 
 def _has_many_terminals(problem: Subproblem) -> bool:
-    graph = problem.graph
-    is_sparse = problem.size <= _SPARSE * len(graph.is_terminal)
-    return is_sparse and int(graph.is_terminal.sum()) >= _MANY_TERMINALS
+    return int(problem.graph.is_terminal.sum()) >= _MANY_TERMINALS
 
 
 def _try_thin_parts(problem: Subproblem, work: int) -> None:

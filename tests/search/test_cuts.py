@@ -57,7 +57,8 @@ def test_chained_rows_add_up_to_the_rows():
         expected[owners, rows.columns] = rows.values
         expected = expected[:, is_free]
 
-        chains, order, row_sizes, column_sizes = pack(rows, sets.members[sets.starts[:-1]], is_free)
+        anchors, numbers = sets.members[sets.starts[:-1]], is_free * is_free.cumsum() - 1
+        chains, order, row_sizes, column_sizes = pack(rows, anchors, numbers, is_free.sum())
         signed = np.zeros((len(order), 2, is_free.sum()))
         for row, columns in enumerate(np.split(chains.columns, chains.starts[1:-1])):
             np.add.at(signed[row].reshape(-1), columns, 1)

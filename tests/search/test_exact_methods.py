@@ -1,11 +1,9 @@
 """The bounds and the exact methods, each on its own, against independent optima."""
 
-from functools import cache
-
 import networkx as nx
 import pytest
 
-from search_support import fano_instance, middling_instance, optimum_of, subproblem
+from search_support import cases, fano_instance, subproblem, with_poor_trees
 from steiner_gams import Instance, solve
 from steiner_gams.search.bound.dual_ascent import ascend
 from steiner_gams.search.core import work
@@ -13,33 +11,18 @@ from steiner_gams.search.core.elimination import decompose
 from steiner_gams.search.core.graph import terminals_of
 from steiner_gams.search.core.spanning import span
 from steiner_gams.search.core.work import NO_LIMIT
-from steiner_gams.search.exact.branch_bounds import by_dual_ascent, by_relaxation
+from steiner_gams.search.exact import quick_branching
+from steiner_gams.search.exact.branch_bounds import by_relaxation
 from steiner_gams.search.exact.branching import Branching
 from steiner_gams.search.exact.cutting_planes import CuttingPlanes, TailingOff
 from steiner_gams.search.exact.dijkstra_steiner import dijkstra_steiner
 from steiner_gams.search.exact.dreyfus_wagner import dreyfus_wagner, dreyfus_wagner_work
+from steiner_gams.search.exact.flow_rounds import FlowRounds
 from steiner_gams.search.exact.programmes import try_tree_decomposition
+from steiner_gams.search.exact.quick_branching import QuickBranching
 from steiner_gams.search.reduce import treewidth
 from steiner_gams.search.reduce.treewidth import reduce_by_decomposition
 from steiner_gams.search.schedule import search
-from steiner_gams.search.trees.minimum_path import minimum_path_tree
-
-
-@cache
-def cases():
-    instances = [middling_instance(seed, 9) for seed in range(1000, 1200)]
-    instances += [middling_instance(seed, 18) for seed in range(2000, 2012)]
-    return [(instance, optimum_of(subproblem(instance).graph)) for instance in instances]
-
-
-def with_poor_trees():
-    for instance, optimum in cases():
-        problem = subproblem(instance)
-        problem.change()
-        if problem.size:
-            costs = problem.random.random(len(problem.graph.costs))
-            problem.offer(minimum_path_tree(problem.graph, problem.root, problem.counter, costs))
-            yield problem, optimum
 
 
 def test_every_tree_costs_the_dual_bound_and_its_reduced_costs():
@@ -119,10 +102,11 @@ def test_the_bound_holds_whatever_the_duals_are():
             assert dual.bound + dual.reduced[tree.arcs].sum() <= tree.length
 
 
-def test_cutting_planes_close_most_gaps_and_branching_the_rest():
+@pytest.mark.parametrize("rounds", [CuttingPlanes, FlowRounds])
+def test_the_relaxation_closes_most_gaps_and_branching_the_rest(rounds):
     closed = branched = 0
     for problem, optimum in with_poor_trees():
-        CuttingPlanes(problem).run(TailingOff(6, 0.03), NO_LIMIT)
+        rounds(problem).run(TailingOff(6, 0.03), NO_LIMIT)
         assert min(problem.lower, problem.upper) <= optimum <= problem.upper
         closed += problem.solved
         if not problem.solved:
@@ -133,20 +117,30 @@ def test_cutting_planes_close_most_gaps_and_branching_the_rest():
     assert closed > branched >= 5
 
 
-@pytest.mark.parametrize("effort", [200_000, NO_LIMIT])
-def test_branching_by_dual_ascent_gives_the_optimum_or_a_bound(effort):
-    solved = []
-    for problem, optimum in with_poor_trees():
-        Branching(problem, by_dual_ascent).run(problem.counter.work + effort)
-        assert problem.lower <= optimum <= problem.upper == problem.best_tree().length
-        solved.append(problem.solved)
-    assert all(solved) == (effort == NO_LIMIT)
+@pytest.mark.parametrize("threads", [1, 3])
+def test_branching_by_dual_ascent_keeps_a_true_bound_and_ends_at_the_optimum(threads, monkeypatch):
+    monkeypatch.setattr(quick_branching, "_LEAST_TURN", 1)
+    monkeypatch.setattr(quick_branching, "improve", lambda graph, tree, counter: tree)
+
+    def states(problem, optimum):
+        problem.counter.threads, branching = threads, QuickBranching(problem)
+        while not branching.is_over:
+            branching.take_turn()
+            assert problem.lower <= optimum <= problem.upper
+            yield problem.lower, problem.upper, problem.counter.work, len(branching._dives)
+        assert problem.lower == problem.best_tree().length == optimum
+
+    first, second = (
+        [state for case in with_poor_trees() for state in states(*case)] for _ in range(2)
+    )
+    assert first == second and max(state[-1] for state in first) == threads
 
 
-def test_rival_branchings_can_take_turns():
+def test_rival_branchings_can_take_turns(monkeypatch):
+    monkeypatch.setattr(quick_branching, "_LEAST_TURN", 1)
     paused = 0
     for problem, optimum in with_poor_trees():
-        rivals = [Branching(problem, method) for method in (by_dual_ascent, by_relaxation)]
+        rivals = [QuickBranching(problem), Branching(problem, by_relaxation)]
         while not problem.finished:
             rivals[0].run(problem.counter.work + 1)
             assert min(problem.lower, problem.upper) <= optimum

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem.arrays import Bools, Floats, Ints
-from ..core.compiling import FloatTable, IntTable, kernel
+from ..core.compiling import IntTable, helper, kernel
 from ..core.containers import Heap, new_heap, pop, push
 from ..core.graph import Graph, terminals_of
 from ..core.spanning import Tree, span
@@ -17,7 +17,7 @@ from ..core.vertex_sets import VertexSets, first_sets, room_for_sets
 from ..core.work import WorkCounter, count_work
 
 _WORK_PER_ARC = 3000
-_LAZINESS = 1.1  # a cut is raised until it is this much larger than the next
+_LAZINESS = 1.25  # a cut is raised until it is this much larger than the next
 
 
 class Dual(NamedTuple):
@@ -26,6 +26,36 @@ class Dual(NamedTuple):
     root: int
     bound: float
     reduced: Floats
+
+
+class Potentials(NamedTuple):
+    """For a commodity and a vertex, the value of the commodity's cuts that hold the vertex.
+
+    Commodity i has the terminal `sinks[i]`, which is in none of the cuts of later ones.
+    """
+
+    sinks: Ints
+    commodities: Ints
+    vertices: Ints
+    values: Floats
+
+
+class Entries(NamedTuple):
+    """How far a terminal had raised its cuts when they took a vertex in. Chained by vertex."""
+
+    newest: Ints  # by vertex, and then the number of entries
+    earlier: Ints
+    terminals: Ints
+    vertices: Ints
+    levels: Floats
+
+
+def _room_for_entries(heads: int, count: int) -> Entries:
+    earlier, terminals, vertices = np.empty((3, count), np.int64)
+    return Entries(np.zeros(heads, np.int64), earlier, terminals, vertices, np.empty(count))
+
+
+NO_ENTRIES, NO_SETS = _room_for_entries(0, 0), room_for_sets(0, 0)
 
 
 def ascend(graph: Graph, root: int, counter: WorkCounter, guide: Tree | None = None) -> Dual:
@@ -40,26 +70,28 @@ def ascend_with_cuts(
     return dual, sets
 
 
-def ascend_with_entries(
-    graph: Graph, root: int, counter: WorkCounter, guide: Tree | None
-) -> tuple[Dual, FloatTable]:
-    """Also, for the i-th terminal and a vertex, the value of its cuts that leave the vertex out."""
-    dual, _, entries = _run(graph, root, counter, guide, 0, int(graph.is_terminal.sum()))
-    return dual, entries
+def ascend_with_potentials(
+    graph: Graph, root: int, counter: WorkCounter, guide: Tree | None, room: int
+) -> tuple[Dual, Potentials]:
+    """Also the potentials, as far as they have `room` entries."""
+    dual, _, potentials = _run(graph, root, counter, guide, 0, room)
+    assert potentials is not None
+    return dual, potentials
 
 
 def _run(
-    graph: Graph, root: int, counter: WorkCounter, guide: Tree | None, room: int, rows: int
-) -> tuple[Dual, VertexSets, FloatTable]:
+    graph: Graph, root: int, counter: WorkCounter, guide: Tree | None, room: int, entry_room: int
+) -> tuple[Dual, VertexSets, Potentials | None]:
     size, arcs = len(graph.is_terminal), len(graph.targets)
     terminals = terminals_of(graph)
-    in_guide = np.zeros(arcs, np.bool_)
+    in_guide = np.zeros(0 if guide is None else arcs, np.bool_)
     if guide is not None:
         in_guide[graph.twins[span(graph, guide.vertices, root).arcs]] = True
-    sets = room_for_sets(arcs if room else 0, min(room, arcs * size))
-    entries = np.full((rows, size), np.inf)
+    sets = room_for_sets(arcs, min(room, arcs * size)) if room else NO_SETS
+    entries = _room_for_entries(size + 1, entry_room + 1) if entry_room else NO_ENTRIES
+    scratch = np.full((6, size), -1)
     inward, raised = graph.costs[graph.twins], np.zeros(len(terminals))
-    count = _ascend(
+    count = raise_cuts(
         graph.starts,
         graph.targets,
         terminals,
@@ -70,19 +102,36 @@ def _run(
         raised,
         sets,
         entries,
-        np.full((5, size), -1),
-        np.empty(arcs, np.int64),
+        scratch,
+        np.empty(arcs + 1, np.int64),
         new_heap(len(terminals)),
         counter.ticks,
         counter.work + _WORK_PER_ARC * (arcs + 10_000),
     )
-    if rows:
-        np.minimum(entries, raised[:, None], out=entries)
-    return Dual(root, float(raised.sum()), inward[graph.twins]), first_sets(sets, count), entries
+    dual, potentials = Dual(root, float(raised.sum()), inward[graph.twins]), None
+    if entry_room:
+        order = (-scratch[5, : len(terminals)]).argsort()[:-1]  # those that lasted longest first
+        noted, ranks = slice(1, entries.newest[-1] + 1), np.empty(len(terminals), np.int64)
+        ranks[order], owners = np.arange(len(order)), entries.terminals[noted]
+        values = raised[owners] - entries.levels[noted]
+        potentials = Potentials(terminals[order], ranks[owners], entries.vertices[noted], values)
+    return dual, first_sets(sets, count), potentials
+
+
+@helper
+def _note_entry(entries: Entries, terminal: int, vertex: int, level: float) -> None:
+    """Entries count from 1."""
+    at, count = entries.newest[vertex], len(entries.newest) - 1
+    while at and entries.terminals[at] != terminal:
+        at = entries.earlier[at]
+    if not at and entries.newest[count] + 1 < len(entries.levels):
+        at = entries.newest[count] = entries.newest[count] + 1
+        entries.earlier[at], entries.newest[vertex] = entries.newest[vertex], at
+        entries.terminals[at], entries.vertices[at], entries.levels[at] = terminal, vertex, level
 
 
 @kernel
-def _ascend(
+def raise_cuts(
     starts: Ints,
     targets: Ints,
     terminals: Ints,
@@ -92,7 +141,7 @@ def _ascend(
     inward: Floats,
     raised: Floats,
     sets: VertexSets,
-    entries: FloatTable,
+    entries: Entries,
     scratch: IntTable,
     cut: Ints,
     heap: Heap,
@@ -104,21 +153,21 @@ def _ascend(
     A terminal with two arcs, of which one is free, stands for a prize at that arc's vertex. Others
     that reach the vertex wait for it, and go on only if its second arc, the penalty, is paid.
     """
-    visits, members = scratch[0], scratch[1]
+    visits, members, last_visit = scratch[0], scratch[1], scratch[5]
     prize_at, first_waiting, next_waiting = scratch[2], scratch[3], scratch[4]
     for index in range(len(terminals)):
         if terminals[index] != root:
             push(heap, index, 0.0)
-            arc = starts[terminals[index]]
+            last_visit[index], arc = index, starts[terminals[index]]
             if starts[terminals[index] + 1] == arc + 2 and inward[arc] == 0:
                 prize_at[targets[arc]] = index
-    visit = recorded = 0
+    visit, recorded = len(terminals), 0
     while heap.size[0]:
         index = pop(heap)
         terminal = terminals[index]
         visit += 1
-        visits[terminal], members[0] = visit, terminal
-        size, scanned, cut_size, is_waiting = 1, 0, 0, False
+        visits[terminal], members[0], last_visit[index] = visit, terminal, visit
+        size, scanned, noted, cut_size, is_waiting = 1, 0, 0, 0, False
         while True:
             work = 0
             while scanned < size and active[terminal]:
@@ -132,19 +181,14 @@ def _ascend(
                     next_waiting[index], first_waiting[prize] = first_waiting[prize], index
                     active[terminal], is_waiting = False, True
                     break
-                if len(entries) and entries[index, vertex] == np.inf:
-                    entries[index, vertex] = raised[index]
-                work += 2 + starts[vertex + 1] - starts[vertex]
+                work += 6 + starts[vertex + 1] - starts[vertex]
                 for arc in range(starts[vertex], starts[vertex + 1]):
-                    if visits[targets[arc]] == visit:
-                        continue
-                    if inward[arc] == 0:
+                    if inward[arc] == 0 and visits[targets[arc]] != visit:
                         visits[targets[arc]], members[size] = visit, targets[arc]
                         size += 1
-                    else:
-                        cut[cut_size] = arc
-                        cut_size += 1
-            if not count_work(ticks, work + cut_size, limit):
+                    cut[cut_size] = arc
+                    cut_size += visits[targets[arc]] != visit
+            if not count_work(ticks, (work + cut_size) // 2, limit):
                 return recorded
             if not active[terminal]:
                 while first_waiting[index] >= 0 and not is_waiting:
@@ -156,20 +200,22 @@ def _ascend(
                 break
             kept, crossings, step = 0, 0, np.inf
             for at in range(cut_size):
-                arc = cut[at]
-                if visits[targets[arc]] != visit:
-                    cut[kept] = arc
-                    kept += 1
-                    crossings += in_guide[arc]
-                    if inward[arc] < step:
-                        step = inward[arc]
+                cut[kept] = cut[at]
+                kept += visits[targets[cut[at]]] != visit
             cut_size = kept
+            for at in range(cut_size if len(in_guide) else 0):
+                crossings += in_guide[cut[at]]
             if not cut_size:
                 break
             score = float(cut_size * (crossings if crossings else 1))
             if heap.size[0] and score > _LAZINESS * heap.keys[0]:
                 push(heap, index, score)
                 break
+            for at in range(cut_size):
+                step = inward[cut[at]] if inward[cut[at]] < step else step
+            while len(entries.newest) and noted < size:
+                _note_entry(entries, index, members[noted], raised[index])
+                noted += 1
             raised[index] += step
             first = sets.starts[recorded]
             if first + size <= len(sets.members):

@@ -11,10 +11,36 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem.arrays import Floats, Ints
-from ..core.compiling import kernel
-from ..core.work import NO_LIMIT, WorkCounter, count_work
+from ..core.compiling import helper, kernel
+from ..core.primitives import WIDTH, LaneTable, lane_table
+from ..core.teams import claim, end_phase, new_board
+from ..core.work import WorkCounter
+from .commodities import Commodities
 from .cut_rows import Program, shortfalls
+from .flow_steps import (
+    Blend,
+    FlowSteps,
+    columns_of,
+    flow_steps,
+    no_flow_steps,
+    step_flows,
+    step_potentials,
+    stepped,
+)
 from .row_chains import Chains, pack
+
+_BATCH = 8  # groups of edges, whose columns stay in the processor's first cache
+_TASKS_PER_THREAD = 6
+_LEAST_SHARE = 20_000  # lanes of all edges, for a thread
+
+
+class Point(NamedTuple):
+    """`weight` is the size of duals against that of values."""
+
+    values: Floats
+    duals: Floats
+    commodities: Commodities | None
+    weight: float
 
 
 class _Side(NamedTuple):
@@ -27,87 +53,153 @@ class _Side(NamedTuple):
     linear: Floats  # costs, or right-hand sides
 
 
-def iterate(
-    program: Program,
-    families: Ints,
-    values: Floats,
-    duals: Floats,
-    weight: float,
-    count: int,
-    counter: WorkCounter,
-) -> tuple[Floats, Floats, float]:
-    """Better values and duals, and a better `weight`: the size of duals against that of values.
+class _State(NamedTuple):
+    chains: Chains
+    primal: _Side
+    dual: _Side
+    floors: Floats
+    signed: Floats  # the moving values, and then their negatives
+    sums: Floats
+    pulls: Floats  # of the rows on each column: upwards, and then downwards
 
-    Rows of one family, which is a number from 0 on, are likely to be nested cuts.
-    """
+
+def iterate(
+    program: Program, families: Ints, start: Point, count: int, counter: WorkCounter
+) -> Point:
+    """Rows of one family, which is a number from 0 on, are likely to be nested cuts."""
     rows, is_free = program.rows, program.lower < program.upper
-    counter.add(2 * len(rows.columns))
-    free = is_free.nonzero()[0]
-    chains, order, row_sizes, column_sizes = pack(rows, families, is_free)
-    x, y = values[free], duals[order]
-    primal = _Side(x, x.copy(), x.copy(), 1 / (weight * column_sizes), program.costs[free])
+    commodities, weight = start.commodities, start.weight
+    free, flows = is_free.nonzero()[0], no_flow_steps()
+    if commodities is not None:
+        in_use, arcs = columns_of(commodities.graph, is_free)
+        free = np.concatenate([arcs, free[free >= len(commodities.graph.targets)]])
+    moves = np.append(is_free, False)[free]
+    numbers = np.full(len(is_free), -1)
+    numbers[free[moves]] = moves.nonzero()[0]
+    chains, order, row_sizes, column_sizes = pack(rows, families, numbers, len(free))
+    x, y = start.values[free] * moves, start.duals[order]
+    if commodities is not None:
+        flows = flow_steps(commodities, in_use, x, weight)
+    steps = moves / (weight * column_sizes)
+    signed = np.concatenate([x, -x])
+    primal = _Side(x, signed[: len(x)], x.copy(), steps, program.costs[free])
     dual = _Side(y, y.copy(), y.copy(), weight / row_sizes, shortfalls(rows, program.lower)[order])
     floors = np.where(order < program.equations, -np.inf, 0.0)
-    pulls, reflected = np.zeros((2, 2 * len(x)))
-    _iterate(chains, primal, dual, floors, count, pulls, reflected, y.copy(), counter.ticks)
+    state = _State(chains, primal, dual, floors, signed, y.copy(), np.zeros_like(signed))
 
+    threads = max(1, min(counter.threads, flows.flows.size // _LEAST_SHARE))
+    tasks = 1 if threads == 1 else threads * _TASKS_PER_THREAD
+    board = new_board(2 * tasks + 2)
+
+    def take_part(counter: WorkCounter, thread: int) -> None:
+        trials, turned = (lane_table(flows.flows.shape[1], WIDTH) for _ in range(2))
+        _iterate(state, flows, count, tasks, thread, threads, board, trials, turned, counter.ticks)
+
+    counter.map(take_part, range(threads))
+    each = (len(chains.columns) + len(x) + len(y)) // 6 + flows.flows.size // 3
+    counter.add(2 * len(rows.columns) + (count + 10) * each)
+
+    values, duals = program.lower.copy(), np.empty_like(y)
+    values[free[moves]], duals[order] = primal.result[moves], dual.result
+    if commodities is not None:
+        return Point(values, duals, stepped(commodities, in_use, flows), weight)
     moved = np.sqrt((column_sizes * (primal.result - x) ** 2).sum())
     turned = np.sqrt((row_sizes * (dual.result - y) ** 2).sum())
     if moved > 1e-9 and turned > 1e-9:
         weight *= float(np.clip(turned / moved / weight, 0.25, 4)) ** 0.5
-    values, duals = program.lower.copy(), np.empty_like(duals)
-    values[free], duals[order] = primal.result, dual.result
-    return values, duals, weight
+    return Point(values, duals, None, weight)
+
+
+@helper
+def _step_rows(state: _State, blend: Blend) -> None:
+    (starts, columns, children, parents), _, dual, floors, signed, sums, pulls = state
+    for row in range(len(floors)):
+        total = 0.0
+        for at in range(starts[row], starts[row + 1]):
+            total += signed[columns[at]]
+        sums[row] = total
+    for link in range(len(children)):
+        sums[children[link]] += sums[parents[link]]
+    for row in range(len(floors)):
+        new = dual.moving[row] + dual.steps[row] * (dual.linear[row] - sums[row])
+        dual.result[row] = new if new > floors[row] else floors[row]
+    for row in range(len(floors)):
+        new, old = dual.result[row], dual.moving[row]
+        sums[row] = 2 * new - old
+        dual.moving[row] = blend.new * new + blend.old * old + blend.anchor * dual.anchor[row]
+    for link in range(len(children) - 1, -1, -1):
+        sums[parents[link]] += sums[children[link]]
+    for column in range(len(pulls)):
+        pulls[column] = 0.0
+    for row in range(len(floors)):
+        pull = sums[row]
+        if pull != 0:
+            for at in range(starts[row], starts[row + 1]):
+                pulls[columns[at]] += pull
+
+
+@helper
+def _step_columns(state: _State, first: int, end: int) -> None:
+    """As if they had no bounds."""
+    _, moving, result, steps, costs = state.primal
+    up, down = state.pulls, state.pulls[len(steps) :]
+    for column in range(first, end):
+        result[column] = moving[column] - steps[column] * (
+            costs[column] - up[column] + down[column]
+        )
+
+
+@helper
+def _blend_columns(state: _State, first: int, end: int, blend: Blend) -> None:
+    anchor, moving, result, steps, _ = state.primal
+    negated = state.signed[len(steps) :]
+    for column in range(first, end):
+        new = result[column] if result[column] > 0 else 0.0
+        result[column] = new = new if new < 1 else 1.0
+        point = blend.new * new + blend.old * moving[column] + blend.anchor * anchor[column]
+        moving[column], negated[column] = point, -point
 
 
 @kernel
 def _iterate(
-    chains: Chains,
-    primal: _Side,
-    dual: _Side,
-    floors: Floats,
+    state: _State,
+    flows: FlowSteps,
     count: int,
-    pulls: Floats,
-    reflected: Floats,
-    sums: Floats,
+    tasks: int,
+    thread: int,
+    threads: int,
+    board: Ints,
+    trials: LaneTable,
+    turned: LaneTable,
     ticks: Ints,
 ) -> None:
-    """`sums` begins as a copy of the duals."""
-    starts, columns, children, parents = chains
-    size = len(primal.steps)
-    pull_up, pull_down, negated = pulls[:size], pulls[size:], reflected[size:]
-    for turn in range(count):
-        keep = (turn + 1) / (turn + 2)
-        for link in range(len(children) - 1, -1, -1):
-            sums[parents[link]] += sums[children[link]]
-        for row in range(len(floors)):
-            pull = sums[row]
-            if pull != 0:
-                for at in range(starts[row], starts[row + 1]):
-                    pulls[columns[at]] += pull
-        for column in range(size):
-            gradient = primal.linear[column] - pull_up[column] + pull_down[column]
-            new = primal.moving[column] - primal.steps[column] * gradient
-            new = new if new > 0 else 0.0
-            primal.result[column] = new if new < 1 else 1.0
-        for column in range(size):
-            far = 2 * primal.result[column] - primal.moving[column]
-            reflected[column], negated[column] = far, -far
-            primal.moving[column] = keep * far + (1 - keep) * primal.anchor[column]
-        for column in range(2 * size):
-            pulls[column] = 0.0
-        for row in range(len(floors)):
-            total = 0.0
-            for at in range(starts[row], starts[row + 1]):
-                total += reflected[columns[at]]
-            sums[row] = total
-        for link in range(len(children)):
-            sums[children[link]] += sums[parents[link]]
-        for row in range(len(floors)):
-            new = dual.moving[row] + dual.steps[row] * (dual.linear[row] - sums[row])
-            dual.result[row] = new if new > floors[row] else floors[row]
-        for row in range(len(floors)):
-            far = 2 * dual.result[row] - dual.moving[row]
-            sums[row] = dual.moving[row] = keep * far + (1 - keep) * dual.anchor[row]
-        if not count_work(ticks, (len(columns) + size + len(floors)) // 6, NO_LIMIT):
+    """An iteration has a dual and a primal phase. Task 0 of each is what has no lanes."""
+    vertices, groups, primal = len(flows.potentials), len(flows.flow_steps), state.primal
+    for phase in range(1, 2 * count + 1):
+        turn, is_dual, done = (phase + 1) // 2, phase % 2, 0
+        keep = turn / (turn + 1)
+        blend = Blend(2 * keep, -keep, 1 - keep) if turn < count else Blend(1.0, 0.0, 0.0)
+        for at in range(tasks + 1):
+            # Each thread begins with the same tasks every time, and so finds them in its cache.
+            task = ((tasks + 1) * thread // threads + at) % (tasks + 1)
+            if not claim(board, 2 * task + is_dual, phase):
+                continue
+            done += 1
+            if is_dual and task:
+                step_potentials(
+                    flows, vertices * (task - 1) // tasks, vertices * task // tasks, blend
+                )
+            elif is_dual:
+                _step_rows(state, blend)
+            elif task:
+                for first in range(groups * (task - 1) // tasks, groups * task // tasks, _BATCH):
+                    end = min(first + _BATCH, groups * task // tasks)
+                    _step_columns(state, 2 * WIDTH * first, 2 * WIDTH * end)
+                    for group in range(first, end):
+                        step_flows(flows, group, primal.result, primal.steps, trials, turned, blend)
+                    _blend_columns(state, 2 * WIDTH * first, 2 * WIDTH * end, blend)
+            else:
+                _step_columns(state, 2 * WIDTH * groups, len(primal.steps))
+                _blend_columns(state, 2 * WIDTH * groups, len(primal.steps), blend)
+        if not end_phase(board, done, phase * (tasks + 1), ticks):
             return

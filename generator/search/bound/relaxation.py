@@ -13,13 +13,16 @@ import numpy as np
 
 from ...problem.arrays import Bools, Floats, Ints
 from ..core.graph import Graph, sources_of
+from ..core.spanning import Tree
 from ..core.vertex_sets import VertexSets, renumbered, room_for_sets, select_sets, stack_sets
 from ..core.work import WorkCounter
+from .commodities import Commodities, carried_over, charges, first_commodities, largest_flows
 from .cut_rows import Program, Rows, column_sums, rows_of, select_rows, shortfalls, stack_rows
 from .dual_ascent import Dual
-from .first_order import iterate
+from .first_order import Point, iterate
 
 _EPSILON = float(np.finfo(np.float64).eps)
+_MOST_POTENTIAL = 50  # usual weights
 
 
 class WarmStart(NamedTuple):
@@ -34,13 +37,20 @@ class WarmStart(NamedTuple):
     heads: Ints
     arc_values: Floats
     weight: float
+    commodities: Commodities | None
+
+    @property
+    def size_in_bytes(self) -> int:
+        """Roughly."""
+        flows = 0 if self.commodities is None else self.commodities.flows.nbytes
+        return self.sets.members.nbytes + 3 * flows
 
 
 class Relaxation:
     """A column for each `live` arc, away from the root, and one for each vertex's use.
 
     The rows: as much enters a vertex as it is used; no less leaves a non-terminal or the root; and
-    then one for each of the vertex sets.
+    then one for each of the vertex sets. There may also be `commodities`.
     """
 
     def __init__(self, graph: Graph, root: int, live: Bools, counter: WorkCounter) -> None:
@@ -67,6 +77,7 @@ class Relaxation:
         self._lasting = len(rows.lower)
         self._idle: Ints = np.empty(0, np.int64)  # for how many rounds each set's dual was zero
         self._is_new = True
+        self.commodities: Commodities | None = None
 
     @property
     def arc_values(self) -> Floats:
@@ -94,7 +105,32 @@ class Relaxation:
             graph.targets[used],
             self.arc_values[used],
             self.weight,
+            self.commodities,
         )
+
+    def start_from(self, tree: Tree) -> None:
+        """Its arcs point away from the root."""
+        self.arc_values[tree.arcs] = self.vertex_values[tree.vertices] = 1
+
+    def add_commodities(self, tree: Tree) -> None:
+        """With the tree's flows, and the potentials of a dual ascent.
+
+        What it costs to leave the root may be too much for the potentials' few digits, so most of
+        it goes to the root's row.
+        """
+        graph, root = self.graph, self.root
+        costs, leaving = graph.costs.copy(), slice(graph.starts[root], graph.starts[root + 1])
+        toll = max(costs[leaving].min() - _MOST_POTENTIAL * self.usual_weight, 0)
+        costs[leaving] -= toll
+        self.duals[self.program.equations + np.count_nonzero(self._balanced[:root])] = toll
+        self.commodities = first_commodities(graph, costs, root, tree, self.counter)
+        self.start_from(tree)
+        self.fit_weight(tree)
+
+    def fit_weight(self, tree: Tree) -> None:
+        """Potentials are the larger against flows, the more edges lie between the terminals."""
+        hops = len(tree.arcs) / (np.count_nonzero(self.graph.is_terminal) - 1)
+        self.weight = self.usual_weight * hops**1.25 / 20
 
     def resume(self, start: WarmStart) -> None:
         graph, numbers, size = self.graph, start.numbers, len(self._balanced)
@@ -108,6 +144,11 @@ class Relaxation:
         _, old, new = np.intersect1d(old_keys, keys, return_indices=True)
         self.arc_values[new] = start.arc_values[old]
         self.weight = max(start.weight, self.weight / 8)
+        if start.commodities is not None:
+            self.commodities = carried_over(
+                start.commodities, numbers, graph, self.root, self.counter
+            )
+            self.arc_values[:] = np.maximum(self.arc_values, largest_flows(self.commodities))
 
     def add(self, sets: VertexSets, violation: float | None = None) -> int:
         """Add the rows of these sets, or only those violated by so much, and count them."""
@@ -138,12 +179,13 @@ class Relaxation:
     def approach(self, iterations: int) -> None:
         """Come closer to the optimum."""
         if self._is_new:
-            self.duals, self._is_new = self._completed_duals(), False
+            self.duals, self._is_new = self._completed_duals(self._left_by_flows()[0]), False
         anchors = self._sets.members[self._sets.starts[:-1]]
         families = np.where(np.diff(self._sets.starts) > 2, anchors, -1)
         families = np.concatenate([np.full(self._lasting, -1), families])
-        self.values, self.duals, self.weight = iterate(
-            self.program, families, self.values, self.duals, self.weight, iterations, self.counter
+        start = Point(self.values, self.duals, self.commodities, self.weight)
+        self.values, self.duals, self.commodities, self.weight = iterate(
+            self.program, families, start, iterations, self.counter
         )
         self._idle = np.where(self.duals[self._lasting :] <= 0, self._idle + 1, 0)
 
@@ -161,19 +203,30 @@ class Relaxation:
         """A bound and reduced costs that hold exactly for trees without the forbidden arcs."""
         costs, lower, upper, rows, _ = self.program
         self.counter.add(len(rows.columns) // 2 + 6 * len(costs))
-        duals = self._completed_duals()
-        charges, magnitudes, counts = column_sums(rows, duals, len(costs))
-        reduced = costs - charges - (counts + 4) * _EPSILON * (costs + magnitudes)
+        left, gains = self._left_by_flows()
+        duals = self._completed_duals(left)
+        taken, magnitudes, counts = column_sums(rows, duals, len(costs))
+        reduced = left - taken - (counts + 5) * _EPSILON * (costs + np.abs(left) + magnitudes)
         least = np.where(reduced < 0, reduced * upper, reduced * lower)
-        parts = np.concatenate([duals * rows.lower, least])
+        parts = np.concatenate([duals * rows.lower, least, gains])
         bound = math.fsum(parts[parts != 0].tolist()) - 2 * _EPSILON * np.abs(parts).sum()
         extra = np.where(upper > 0, reduced.clip(min=0) * (1 - lower), np.inf)
         arcs = len(self.graph.targets)
         return Dual(self.root, float(bound), extra[:arcs] + extra[arcs:][self.graph.targets])
 
-    def _completed_duals(self) -> Floats:
+    def _left_by_flows(self) -> tuple[Floats, Floats]:
+        """The costs that the commodities leave, and what they add to the bound."""
+        left = self.program.costs.copy()
+        if self.commodities is None:
+            return left, np.zeros(0)
+        loads, gains = charges(self.commodities)
+        left[: len(loads)] -= loads
+        self.counter.add(self.commodities.flows.size // 4)
+        return left, gains
+
+    def _completed_duals(self, costs: Floats) -> Floats:
         """The duals, with those of the equations set to the best that the others allow."""
-        graph, (costs, _, upper, rows, equations) = self.graph, self.program
+        graph, (_, _, upper, rows, equations) = self.graph, self.program
         duals = self.duals.clip(min=0)
         duals[:equations] = 0
         reduced = np.where(upper > 0, costs - column_sums(rows, duals, len(costs))[0], np.inf)

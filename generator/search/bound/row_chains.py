@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problem.arrays import Bools, Ints
+from ...problem.arrays import Ints
 from ..core.compiling import Indices, kernel
 from ..core.vertex_sets import gather_ranges
 from .cut_rows import Rows
@@ -35,10 +35,9 @@ class Packed(NamedTuple):
     column_sizes: Ints
 
 
-def pack(rows: Rows, families: Ints, is_free: Bools) -> Packed:
-    """Keep the free columns only. A row may be chained to the last one of its family."""
-    count, width = len(rows.lower), int(np.count_nonzero(is_free))
-    numbers = np.where(is_free, is_free.cumsum() - 1, -1)
+def pack(rows: Rows, families: Ints, numbers: Ints, width: int) -> Packed:
+    """The columns get new `numbers`, or go at -1. A row may be chained to its family's last."""
+    count = len(rows.lower)
     starts, columns = np.zeros(count + 1, np.int64), np.empty(len(rows.columns), np.int64)
     parents, row_sizes = np.full(count, -1), np.zeros(count, np.int64)
     column_sizes, marks = np.zeros(width, np.int64), np.zeros(2 * width, np.int64)

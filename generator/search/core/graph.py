@@ -29,7 +29,7 @@ class Graph(NamedTuple):
 def build_graph(tails: Ints, heads: Ints, weights: Floats, is_terminal: Bools) -> Graph:
     starts = np.zeros(len(is_terminal) + 1, np.int64)
     targets, edges, twins = np.empty((3, 2 * len(tails)), np.int64)
-    _lay_out_arcs(tails, heads, starts, targets, edges, twins)
+    lay_out_arcs(tails, heads, starts, targets, edges, twins)
     return Graph(tails, heads, weights, is_terminal, starts, targets, weights[edges], edges, twins)
 
 
@@ -88,7 +88,7 @@ def _join(tails: Ints, heads: Ints, leaders: Ints, joined: Bools) -> None:
 
 
 @kernel
-def _lay_out_arcs(
+def lay_out_arcs(
     tails: Ints, heads: Ints, starts: Ints, targets: Ints, edges: Ints, twins: Ints
 ) -> None:
     for edge in range(len(tails)):

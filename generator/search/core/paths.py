@@ -42,7 +42,9 @@ def _search(
 ) -> tuple[Floats, Ints]:
     size = len(graph.is_terminal)
     distances, entering, heap = np.full(size, np.inf), np.empty(size, np.int64), new_heap(size)
-    _spread(graph.starts, graph.targets, costs, sources, radius, goal, distances, entering, heap)
+    spread_distances(
+        graph.starts, graph.targets, costs, sources, radius, goal, distances, entering, heap
+    )
     return distances, entering
 
 
@@ -60,7 +62,7 @@ def nearest_terminals(graph: Graph, count: int, counter: WorkCounter | None = No
 
 
 @kernel
-def _spread(
+def spread_distances(
     starts: Ints,
     targets: Ints,
     costs: Floats,

@@ -25,7 +25,7 @@ def span(graph: Graph, chosen: Bools, root: int | None = None) -> Tree:
         root = int(graph.is_terminal.argmax())
     arcs, scratch = np.empty(size, np.int64), np.zeros((4, size), np.int64)
     keys = np.where(chosen | graph.is_terminal, np.inf, -np.inf)
-    arcs = arcs[: _span(graph, root, keys, arcs, scratch, new_heap(size))]
+    arcs = arcs[: span_vertices(graph, root, keys, arcs, scratch, new_heap(size))]
     vertices = scratch[0] > 0
     if (graph.is_terminal > vertices).any():
         return Tree(arcs, vertices, np.inf)
@@ -40,7 +40,9 @@ def span_edges(graph: Graph, edges: Ints) -> Tree:
 
 
 @kernel
-def _span(graph: Graph, root: int, keys: Floats, arcs: Ints, scratch: IntTable, heap: Heap) -> int:
+def span_vertices(
+    graph: Graph, root: int, keys: Floats, arcs: Ints, scratch: IntTable, heap: Heap
+) -> int:
     sizes, order, entering, next_place = scratch[0], scratch[1], scratch[2], scratch[3]
     count = 0
     push(heap, root, 0.0)

@@ -40,9 +40,13 @@ def select_ranges(starts: Ints, chosen: Bools) -> tuple[Ints, Bools]:
 
 def gather_ranges(starts: Ints, order: Ints) -> tuple[Ints, Ints]:
     """The new starts, and the old place of each entry, if the ranges are taken in this order."""
-    lengths = np.diff(starts)[order]
-    new = np.concatenate([[0], lengths.cumsum()])
-    return new, np.repeat(starts[order] - new[:-1], lengths) + np.arange(new[-1])
+    return spans(starts[order], np.diff(starts)[order])
+
+
+def spans(firsts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
+    """Ranges of these lengths laid end to end: their starts, and their entries."""
+    starts = np.concatenate([[0], lengths.cumsum()])
+    return starts, np.repeat(firsts - starts[:-1], lengths) + np.arange(starts[-1])
 
 
 def select_sets(sets: VertexSets, chosen: Bools) -> VertexSets:

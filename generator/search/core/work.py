@@ -21,7 +21,7 @@ Result = TypeVar("Result")
 
 _LEAST_SHARE = 200  # vertices or edges for a thread
 _RUN = 64
-_WORK, _STOP = 0, 1
+_WORK, STOP = 0, 1
 NO_LIMIT = 2**62
 _LONGEST_WAIT = 0.1  # on Windows, Ctrl-C does not end a wait
 
@@ -46,7 +46,7 @@ class WorkCounter:
 
     @property
     def stopped(self) -> bool:
-        return bool(self.ticks[_STOP])
+        return bool(self.ticks[STOP])
 
     @property
     def start_up(self) -> float:
@@ -65,7 +65,7 @@ class WorkCounter:
 
     def stop(self) -> None:
         for counter in (self, *self._forks):
-            counter.ticks[_STOP] = 1
+            counter.ticks[STOP] = 1
 
     def add(self, work: int) -> None:
         self.ticks[_WORK] += work
@@ -147,4 +147,4 @@ class WorkCounter:
 def count_work(ticks: Ints, work: int, limit: int) -> bool:
     """Count `work`; False once the total passes `limit` or the run must stop."""
     ticks[_WORK] += work
-    return bool(ticks[_WORK] <= limit and ticks[_STOP] == 0)
+    return bool(ticks[_WORK] <= limit and ticks[STOP] == 0)

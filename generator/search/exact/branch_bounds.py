@@ -1,60 +1,28 @@
 """The work at one branch of the plain problem, and the choice of the next vertex.
 
-Each branch is reduced and bounded again: by the relaxation, from its parent's cuts and duals, as in
-Polzin (2003); or by dual ascent alone, as in Pajor, Uchoa and Werneck (2018), which is weaker and
-many times quicker.
+Each branch is reduced, and bounded by the relaxation from its parent's cuts and duals, as in Polzin
+(2003).
 """
 
 import numpy as np
 
 from ...problem.arrays import Ints
-from ..bound.dual_ascent import ascend
-from ..core.graph import sources_of, terminals_of
+from ..core.graph import sources_of
 from ..core.work import NO_LIMIT, WorkCounter
-from ..reduce.reduced_costs import fixable_arcs, fixable_edges, reduced_costs_of
 from ..reduce.reductions import (
     MEDIUM,
-    guiding_costs,
     reduce_by_distances,
     reduce_by_extension,
     solve_directly,
 )
 from ..reduce.subproblem import Subproblem
-from ..trees.minimum_path import minimum_path_tree
 from .cutting_planes import CuttingPlanes, TailingOff
+from .flow_rounds import FlowRounds
 
 _TAILING_OFF = TailingOff(rounds=2, share=0.1)
-_WORTHWHILE = 0.1  # of the edges, to go before dual ascent runs again
 _PROBE_ITERATIONS = 100
 _FEW_PROBES, _MOST_PROBES = 3, 10
 _GOOD_GAIN = 0.05  # of the gap, in both branches
-
-
-def by_dual_ascent(part: Subproblem) -> int | None:
-    """Branch on the vertex with the most weight on its free arcs and on those of their tree."""
-    part.warm_start, root = None, part.root
-    while not part.finished and not solve_directly(part):
-        graph, size = part.graph, len(part.graph.is_terminal)
-        part.counter.checkpoint(30_000 + 10 * part.size)
-        dual = ascend(graph, root, part.counter)
-        if dual.bound + part.fixed_cost > part.lower:
-            part.root = root
-        part.raise_bound(dual.bound)
-        if part.finished:
-            return None
-        gone = fixable_edges(
-            graph, fixable_arcs(graph, reduced_costs_of(graph, dual, part.cutoff()[0]))
-        )
-        if gone.mean() < _WORTHWHILE:
-            tree = minimum_path_tree(graph, root, part.counter, guiding_costs(graph, dual))
-            part.offer(tree)
-            weights = graph.costs * (dual.reduced == 0)
-            weights[tree.arcs] += 2 * graph.costs[tree.arcs]
-            scores = np.bincount(sources_of(graph), weights, size)
-            return None if part.finished else int(np.where(graph.is_terminal, -1, scores).argmax())
-        part.change(gone=gone)
-        root = int(part.random.choice(terminals_of(part.graph)))
-    return None
 
 
 def by_relaxation(part: Subproblem) -> int | None:
@@ -65,13 +33,13 @@ def by_relaxation(part: Subproblem) -> int | None:
         if part.finished:
             return None
         before = part.size
-        planes = CuttingPlanes(part)
+        planes = FlowRounds(part)
         planes.run(_TAILING_OFF, NO_LIMIT)
         if not part.finished:
             reduce_by_extension(part, MEDIUM, planes.dual)
     if part.finished or solve_directly(part):
         return None
-    return probed_vertex(CuttingPlanes(part), (~part.graph.is_terminal).nonzero()[0])
+    return probed_vertex(FlowRounds(part), (~part.graph.is_terminal).nonzero()[0])
 
 
 def probed_vertex(planes: CuttingPlanes, candidates: Ints) -> int:

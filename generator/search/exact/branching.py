@@ -49,7 +49,17 @@ class _Branch(NamedTuple, Generic[Problem]):
     held_bytes: int
 
 
-class Branching(Generic[Problem]):
+class Forecast:
+    """How far a search is, by the `share_done` of its branches if all halves were even."""
+
+    share_done, work = 0.0, 0
+
+    @property
+    def work_left(self) -> float:
+        return self.work * (1 / self.share_done - 1) if self.share_done > 0 else np.inf
+
+
+class Branching(Forecast, Generic[Problem]):
     """The problem's graph must stay as it is, and its bound rises.
 
     `method` narrows a branch's gap, and names the vertex to branch on next, if any.
@@ -59,16 +69,10 @@ class Branching(Generic[Problem]):
         self._problem, self._method = problem, method
         self._open = [_Branch(problem.branch(), None, True, 1.0, 0)]
         self._settled = np.inf  # the least bound of the branches that are done with
-        self.share_done, self.work = 0.0, 0
 
     @property
     def is_over(self) -> bool:
         return not self._open or self._problem.finished
-
-    @property
-    def work_left(self) -> float:
-        """A rough forecast."""
-        return self.work * (1 / self.share_done - 1) if self.share_done else np.inf
 
     def run(self, limit: int) -> None:
         """Until the counter has passed `limit`."""
@@ -80,7 +84,7 @@ class Branching(Generic[Problem]):
             vertex = None if part.finished else self._method(part)
             waiting.pop()
             held += _BYTES_PER_EDGE * part.size
-            held += part.warm_start.sets.members.nbytes if part.warm_start else 0
+            held += part.warm_start.size_in_bytes if part.warm_start else 0
             if vertex is None or held > _MOST_BYTES:
                 self._settled = min(self._settled, part.lower)
                 self.share_done += share

@@ -34,6 +34,8 @@ _SLOWING = TailingOff(rounds=5, share=0.2)  # then less violated cuts are sought
 class CuttingPlanes:
     """With `eliminates`, arcs that are in no better tree drop out on the way."""
 
+    _more_iterations = 10  # in each round
+
     def __init__(self, problem: Subproblem, *, eliminates: bool = True) -> None:
         self.problem, self._eliminates = problem, eliminates
         graph, counter = problem.graph, problem.counter
@@ -42,23 +44,32 @@ class CuttingPlanes:
         self._best_followed = np.inf
         self._iterations = _FIRST_ITERATIONS
         began = counter.work
-        if problem.warm_start is not None:
+        if problem.warm_start is None:
+            self._begin()
+        else:
             problem.return_to_relaxed_root()
             self.relaxation = Relaxation(graph, problem.root, ~self._fixed, counter)
             self.relaxation.resume(problem.warm_start)
-            self.dual = self.relaxation.dual()
-        else:
-            tree = span(graph, problem.tree().vertices, problem.root)
-            self.dual, seeds = ascend_with_cuts(graph, problem.root, counter, tree, SEED_MEMBERS)
-            problem.raise_bound(self.dual.bound)
-            counter.checkpoint()
-            self._fix_arcs(self.dual)
-            self.relaxation = Relaxation(graph, problem.root, ~self._fixed, counter)
-            self.relaxation.add(select_sets(seeds, np.diff(seeds.starts) > 1))
-            self.relaxation.arc_values[tree.arcs] = self.relaxation.vertex_values[tree.vertices] = 1
+            self.dual: Dual = self.relaxation.dual()
         self._finder = CutFinder(self.relaxation, problem.random, counter.work - began)
         problem.raise_bound(self.dual.bound)
         problem.warm_start = self.relaxation.save()
+
+    def _begin(self) -> None:
+        problem = self.problem
+        graph, root, counter = problem.graph, problem.root, problem.counter
+        tree = span(graph, problem.tree().vertices, root)
+        self.dual, seeds = ascend_with_cuts(graph, root, counter, tree, SEED_MEMBERS)
+        problem.raise_bound(self.dual.bound)
+        counter.checkpoint()
+        self._fix_arcs(self.dual)
+        self.relaxation = Relaxation(graph, root, ~self._fixed, counter)
+        self.relaxation.add(select_sets(seeds, np.diff(seeds.starts) > 1))
+        self.relaxation.start_from(tree)
+
+    @property
+    def _gap(self) -> float:
+        return self.problem.upper - self.problem.fixed_cost - self.dual.bound
 
     def run(self, tailing_off: TailingOff, limit: int) -> None:
         """Until the gap is closed, the bound stalls, or enough arcs are fixed to reduce again."""
@@ -101,7 +112,7 @@ class CuttingPlanes:
         problem, relaxation = self.problem, self.relaxation
         problem.counter.checkpoint()
         relaxation.approach(self._iterations)
-        self._iterations = min(self._iterations + 10, _MOST_ITERATIONS)
+        self._iterations = min(self._iterations + self._more_iterations, _MOST_ITERATIONS)
         dual = relaxation.dual()
         if dual.bound >= self.dual.bound:
             self.dual = dual

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem.arrays import Bools, Floats, Ints
-from ..bound.dual_ascent import ascend_with_entries
+from ..bound.dual_ascent import ascend_with_potentials
 from ..core.compiling import FloatTable, IntTable, helper, kernel
 from ..core.containers import Heap, new_heap, pop, push
 from ..core.graph import Graph, terminals_of
@@ -74,7 +74,7 @@ def dijkstra_steiner(problem: Subproblem, most_work: int) -> None:
 
     Attempts grow fourfold, for as long as the bound's progress promises an end within `most_work`.
     """
-    guide = _make_guide(problem, min(1 + most_work // (1000 * problem.size), _MOST_DUALS))
+    guide = _make_guide(problem, min(1 + most_work // (1500 * problem.size), _MOST_DUALS))
     work, before = (
         min(max(most_work // 64, _FIRST_WORK), most_work),
         guide.base[guide.terminals[-1]],
@@ -111,24 +111,30 @@ def _make_guide(problem: Subproblem, tries: int) -> _Guide:
     graph = problem.graph
     terminals = terminals_of(graph)
     roots = [problem.root, problem.root, *problem.random.permutation(terminals).tolist()][:tries]
+    size, counter = len(graph.is_terminal), problem.counter
     duals = (
-        ascend_with_entries(graph, root, problem.counter, None if turn % 2 else problem.tree())
+        ascend_with_potentials(
+            graph, root, counter, None if turn % 2 else problem.tree(), size * len(terminals)
+        )
         for turn, root in enumerate(roots)
     )
-    dual, entries = max(duals, key=lambda found: found[0].bound)
-    order = (terminals == dual.root).argsort(kind="stable")
-    terminals, entries = terminals[order], entries[order]
-    indices = np.full(len(graph.is_terminal), -1)
+    dual, potentials = max(duals, key=lambda found: found[0].bound)
+    terminals = terminals[(terminals == dual.root).argsort(kind="stable")]
+    indices = np.full(size, -1)
     indices[terminals] = np.arange(len(terminals))
-    distances = np.empty((len(indices), len(terminals)))
+    entries, distances = np.zeros((2, size, len(terminals)))
+    entries[potentials.vertices, indices[potentials.sinks[potentials.commodities]]] = (
+        potentials.values
+    )
+    entries = entries.max(axis=0) - entries
     for index in range(len(terminals)):
         problem.counter.checkpoint(10 * problem.size)
         distances[:, index] = distances_from(graph, graph.costs, terminals[index : index + 1])
     return _Guide(
         terminals,
         indices,
-        entries.T.copy(),
-        np.ascontiguousarray(entries[:, terminals].argsort(axis=1, kind="stable")),
+        entries,
+        np.ascontiguousarray(entries[terminals].T.argsort(axis=1, kind="stable")),
         distances,
         distances.argsort(axis=1, kind="stable"),
         dual.bound + distances_from(graph, dual.reduced, terminals[-1:]),

@@ -14,6 +14,7 @@ from .dreyfus_wagner import dreyfus_wagner, dreyfus_wagner_work
 
 LEAST_WORK = 8_000_000
 _MOST_SUBSETS_WORK = 500_000_000
+_MOST_EDGES_PER_VERTEX = MOST_COLUMNS - 1  # with more, the treewidth is more too
 _FEW_ORDERS, _MOST_ORDERS = 8, 200
 _FEW_LEFT = 80  # vertices that an order fails to eliminate; with more, no other will do
 _SLOPES = 1.0, 3.0, 8.0  # in edges of fill-in for each hop
@@ -21,8 +22,8 @@ _SLOPES = 1.0, 3.0, 8.0  # in edges of fill-in for each hop
 
 def try_subset_programmes(problem: Subproblem, work: int) -> None:
     """If the terminals are few, and the end seems within `work`."""
-    work = min(max(work, LEAST_WORK), _MOST_SUBSETS_WORK)
-    if not problem.finished and dreyfus_wagner_work(problem.graph) <= work:
+    work = min(max(work, LEAST_WORK // 4), _MOST_SUBSETS_WORK)
+    if not problem.finished and dreyfus_wagner_work(problem.graph) <= max(work, LEAST_WORK):
         dreyfus_wagner(problem)
     if not problem.finished and fits_dijkstra_steiner(problem.graph):
         dijkstra_steiner(problem, work)
@@ -33,7 +34,7 @@ def try_tree_decomposition(problem: Subproblem, work: int) -> None:
 
     Elimination orders are tried for a small share of the time that the best so far would take.
     """
-    if problem.finished:
+    if problem.finished or problem.size > _MOST_EDGES_PER_VERTEX * len(problem.graph.is_terminal):
         return
     graph, counter, work = problem.graph, problem.counter, max(work, LEAST_WORK)
     best, least, began = None, np.inf, counter.work
@@ -44,7 +45,8 @@ def try_tree_decomposition(problem: Subproblem, work: int) -> None:
         if not left and (cost := decomposition_work(graph, found)) < least:
             best, least = found, cost
         is_hopeless = best is None and (left > _FEW_LEFT or turn >= _FEW_ORDERS)
-        if is_hopeless or counter.work - began >= min(least, work) / 8 or counter.stopped:
+        affordable = min(least, work) / (24 if least > 16 * work else 8)
+        if is_hopeless or counter.work - began >= affordable or counter.stopped:
             break
     if best is not None and least <= work:
         reduce_by_decomposition(problem, best, 4 * work)

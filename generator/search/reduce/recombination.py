@@ -61,13 +61,13 @@ def _perturbed_trees(problem: Subproblem, noises: Sequence[float], from_best: bo
     return trees
 
 
-def ascend_and_prune(problem: Subproblem, dual: Dual) -> Tree:
+def ascend_and_prune(problem: Subproblem, dual: Dual, start: Tree | None = None) -> Tree:
     """Search among the vertices that the root reaches at no reduced cost."""
     graph = problem.graph
     reached = distances_from(graph, dual.reduced, np.array([dual.root]), 0.0) == 0
     edges = np.zeros(problem.size, np.bool_)
     edges[graph.edges[(dual.reduced == 0) & reached[sources_of(graph)]]] = True
-    return best_within(problem, edges, guided_tree(graph, dual, problem.counter))
+    return best_within(problem, edges, start or guided_tree(graph, dual, problem.counter))
 
 
 def recombine(problem: Subproblem, count: int, others: list[Tree]) -> Tree:

@@ -32,7 +32,7 @@ class Effort(NamedTuple):
 
 LIGHT = Effort(roots=2, steps=0, close=8, worthwhile=0.1)
 SHORT = Effort(roots=2, steps=6, close=16, worthwhile=0.1)
-MEDIUM = Effort(roots=3, steps=16, close=32, worthwhile=0.05)
+MEDIUM = Effort(roots=3, steps=16, close=32, worthwhile=0.07)
 HEAVY = Effort(roots=5, steps=64, close=64, worthwhile=0.03)
 
 _FIRST_WIDTH = 6

@@ -33,8 +33,13 @@ class _Move(NamedTuple):
     touched: Ints
 
 
-def exchange_key_paths(graph: Graph, tree: Tree, counter: WorkCounter, limit: int) -> Bools:
-    """The vertices of a tree that is shorter, if one pass finds any move."""
+def exchange_key_paths(
+    graph: Graph, tree: Tree, settled: Bools, counter: WorkCounter, limit: int
+) -> Bools:
+    """The vertices of a tree that is shorter, if one pass finds any move.
+
+    A key vertex is `settled` once its moves have failed, and until a cycle through it changes.
+    """
     size = len(graph.is_terminal)
     rooted = lay_out(graph, tree)
     children = np.bincount(rooted.parents[1:], minlength=len(rooted.parents))
@@ -43,7 +48,9 @@ def exchange_key_paths(graph: Graph, tree: Tree, counter: WorkCounter, limit: in
     added, added_piece, entering, touched = np.full((4, size + 2 * _MOST_PIECES), -1)
     move = _Move(tops, groups, added, added_piece, np.full(size, np.inf), entering, touched)
     chosen = tree.vertices.copy()
-    _exchange(graph, rooted, is_key, move, chosen, new_heap(size), counter.ticks, limit)
+    is_due, is_settled, heap = is_key & ~settled[rooted.vertices], is_key.copy(), new_heap(size)
+    _exchange(graph, rooted, is_key, is_due, is_settled, move, chosen, heap, counter.ticks, limit)
+    settled[rooted.vertices] = is_settled & ~rooted.pinned
     return chosen
 
 
@@ -141,6 +148,8 @@ def _exchange(
     graph: Graph,
     rooted: Rooted,
     is_key: Bools,
+    is_due: Bools,
+    is_settled: Bools,
     move: _Move,
     chosen: Bools,
     heap: Heap,
@@ -151,7 +160,7 @@ def _exchange(
     tops = move.tops
     for turn in range(2 * len(ends) - 1, 1, -1):
         key, whole_star = turn // 2, turn % 2 == 1
-        if not is_key[key] or (whole_star and graph.is_terminal[vertices[key]]):
+        if not is_due[key] or (whole_star and graph.is_terminal[vertices[key]]):
             continue
         if not count_work(ticks, 10, limit):
             return
@@ -170,6 +179,7 @@ def _exchange(
             else:
                 place += 1
         if not free:
+            is_settled[key] &= count >= _MOST_PIECES  # or else it waits for the next pass
             continue
         added = _rejoin(graph, rooted, move, count, saved, heap, ticks)
         if added > 0:

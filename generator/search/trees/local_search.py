@@ -16,10 +16,10 @@ _PASS_WORK = 10_000
 def improve(graph: Graph, tree: Tree, counter: WorkCounter) -> Tree:
     """A tree that is no longer. Returns early, and does not raise, when the run must stop."""
     limit = counter.work + _WORK_PER_ARC * (len(graph.targets) + 1000)
-    moves = (exchange_key_paths, insert_vertices)
+    moves, settled = (exchange_key_paths, insert_vertices), np.zeros_like(tree.vertices)
     turn = failures = 0
     while failures < len(moves) and len(tree.arcs) and counter.work < limit and not counter.stopped:
-        chosen = moves[turn % len(moves)](graph, tree, counter, limit)
+        chosen = moves[turn % len(moves)](graph, tree, settled, counter, limit)
         counter.add(_PASS_WORK + 4 * len(chosen))
         turn += 1
         failures += 1

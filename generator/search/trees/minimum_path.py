@@ -23,13 +23,13 @@ def minimum_path_tree(
     steered = graph if costs is None else graph._replace(costs=costs)
     distances, entering = np.full(size, np.inf), np.empty(size, np.int64)
     missing = int(np.count_nonzero(graph.is_terminal)) - int(graph.is_terminal[root])
-    _grow(steered, root, missing, chosen, distances, entering, new_heap(size), counter.ticks)
+    grow_tree(steered, root, missing, chosen, distances, entering, new_heap(size), counter.ticks)
     counter.checkpoint()
     return span(graph, chosen)
 
 
 @kernel
-def _grow(
+def grow_tree(
     graph: Graph,
     root: int,
     missing: int,

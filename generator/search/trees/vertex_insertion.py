@@ -12,12 +12,15 @@ from ..core.work import WorkCounter, count_work
 _MOST_NEIGHBOURS = 6
 
 
-def insert_vertices(graph: Graph, tree: Tree, counter: WorkCounter, limit: int) -> Bools:
+def insert_vertices(
+    graph: Graph, tree: Tree, settled: Bools, counter: WorkCounter, limit: int
+) -> Bools:
     """The vertices of a tree that is shorter, if one pass finds any move."""
     rooted = lay_out(graph, tree)
     chosen = tree.vertices.copy()
     near, costs = np.empty(_MOST_NEIGHBOURS + 1, np.int64), np.empty(_MOST_NEIGHBOURS + 1)
     _insert(graph, rooted, rooted.weights.max(), near, costs, chosen, counter.ticks, limit)
+    settled[rooted.vertices[rooted.pinned]] = False
     return chosen
 
 

@@ -1,0 +1,190 @@
+"""Flows that stand for many cuts at once: a unit to each terminal, within the arcs' values.
+
+Wong (1984). A commodity may come from the root, from an earlier terminal, or from outside its
+region. Its dual is a potential on the vertices, and each level set of that is a cut.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...problem.arrays import Floats, Ints
+from ..core.compiling import kernel
+from ..core.graph import Graph, terminals_of
+from ..core.primitives import WIDTH, LaneTable, lane_table
+from ..core.spanning import Tree
+from ..core.vertex_sets import VertexSets, spans
+from ..core.work import WorkCounter
+from .dual_ascent import Potentials, ascend_with_potentials
+from .lanes import Lanes, share_lanes
+
+_EPSILON = float(np.finfo(np.float64).eps)
+_MOST_LANES = 64
+_NOISE = 0.01  # of a usual weight; a lower potential is not worth a place in a lane
+_SLIGHT = 0.001  # of all potentials
+_ROOMY = 0.5  # of a lane's vertices are in a region; with fewer, the borders take up too much
+
+
+class Commodities(NamedTuple):
+    """Flows are by edge, and positive from its tail to its head. Nothing here changes in place."""
+
+    graph: Graph
+    lanes: Lanes
+    potentials: LaneTable
+    flows: LaneTable
+
+
+def first_commodities(
+    graph: Graph, costs: Floats, root: int, tree: Tree, counter: WorkCounter
+) -> Commodities:
+    """With dual ascent's potentials, and the flows of a tree that points away from the root."""
+    size = len(graph.is_terminal)
+    priced = graph._replace(costs=costs)
+    potentials = ascend_with_potentials(priced, root, counter, tree, _MOST_LANES * size)[1]
+    # The cut of a sink alone is left to the sink's row, where its value has more digits.
+    sinks, owners, vertices, values = potentials
+    beside, highest = vertices != sinks[owners], np.zeros(len(sinks))
+    np.maximum.at(highest, owners[beside], values[beside])
+    values[~beside] = highest[owners[~beside]]
+
+    commodities, entering = _without_flows(graph, root, potentials, counter), np.full(size, -1)
+    entering[graph.targets[tree.arcs]] = tree.arcs
+    _route(graph, commodities.lanes, entering, commodities.flows)
+    return commodities
+
+
+def _without_flows(graph: Graph, root: int, given: Potentials, counter: WorkCounter) -> Commodities:
+    """In the fewest lanes that hold the potentials, and leave them room to spread."""
+    order = given.commodities.argsort(kind="stable")
+    order = order[given.vertices[order] != root]
+    commodities, vertices, values = (part[order] for part in given[1:])
+    starts = commodities.searchsorted(np.arange(len(given.sinks) + 1))
+    for count in range(WIDTH, _MOST_LANES + 1, WIDTH):
+        lanes = share_lanes(graph, root, given.sinks, starts, vertices, count, counter)
+        kept = lanes.owners[vertices, lanes.of_sinks[commodities]] == commodities
+        is_whole = (lanes.of_sinks >= 0).all() and values[~kept].sum() <= _SLIGHT * values.sum()
+        if count >= len(given.sinks) or (is_whole and (lanes.owners >= 0).mean() >= _ROOMY):
+            break
+    potentials = lane_table(len(graph.is_terminal), count)
+    potentials[vertices[kept], lanes.of_sinks[commodities[kept]]] = values[kept]
+    return Commodities(graph, lanes, potentials, lane_table(len(graph.tails), count))
+
+
+def carried_over(
+    old: Commodities, numbers: Ints, graph: Graph, root: int, counter: WorkCounter
+) -> Commodities:
+    """In a changed graph. `numbers` gives the old vertices' new ones, or -1."""
+    size = len(graph.is_terminal)
+    sinks = np.concatenate([numbers[old.lanes.sinks], terminals_of(graph)])
+    is_first = np.zeros(len(sinks), np.bool_)
+    is_first[np.unique(sinks, return_index=True)[1]] = True
+    is_first &= (sinks >= 0) & (sinks != root) & graph.is_terminal[sinks]
+    ranks = np.append(np.where(is_first, is_first.cumsum() - 1, -1), -1)
+    vertices, lanes = (old.potentials > _NOISE * np.median(graph.weights)).nonzero()
+    commodities = ranks[old.lanes.owners[vertices, lanes]]
+    values = old.potentials[vertices, lanes].astype(np.float64)
+    kept = (commodities >= 0) & (numbers[vertices] >= 0)
+    given = Potentials(sinks[is_first], commodities[kept], numbers[vertices[kept]], values[kept])
+    new = _without_flows(graph, root, given, counter)
+    arriving = lane_table(size, new.flows.shape[1])
+    _carry_flows(old, numbers, ranks, new, arriving)
+    counter.add(2 * old.flows.size)
+    return new
+
+
+def largest_flows(commodities: Commodities) -> Floats:
+    """On each arc; between 0 and 1."""
+    graph, flows = commodities.graph, commodities.flows
+    forwards, backwards = flows.max(axis=1)[graph.edges], -flows.min(axis=1)[graph.edges]
+    largest = np.where(graph.targets == graph.heads[graph.edges], forwards, backwards)
+    return np.asarray(largest.clip(0, 1), np.float64)
+
+
+def level_sets(commodities: Commodities, room: int) -> VertexSets:
+    """The cuts that the potentials stand for, in steps that give about `room` members at most."""
+    graph, lanes, potentials, _ = commodities
+    step = max(float(np.median(graph.weights)) / 64, float(potentials.sum()) / room)
+    vertices, places = (potentials >= step).nonzero()
+    owners = np.concatenate([np.arange(len(lanes.sinks)), lanes.owners[vertices, places]])
+    levels = np.concatenate([np.zeros(len(lanes.sinks)), potentials[vertices, places] // step])
+    order = np.lexsort([np.where(levels, -levels, -np.inf), owners])  # each sink comes first
+    owners, levels, vertices = owners[order], levels[order], np.append(lanes.sinks, vertices)[order]
+    drops = levels - np.append(levels[1:], 0)
+    lasts = (drops > 0).nonzero()[0]
+    firsts = owners.searchsorted(owners[lasts])
+    starts, entries = spans(firsts, lasts + 1 - firsts)
+    return VertexSets(starts, vertices[entries], drops[lasts] * step)
+
+
+def charges(commodities: Commodities) -> tuple[Floats, Floats]:
+    """What the potentials take of each arc's cost, rounded up; and what they give at each sink."""
+    graph, lanes, potentials, _ = commodities
+    loads = np.empty(len(graph.targets))
+    _add_rises(graph, potentials, loads)
+    placed = lanes.of_sinks >= 0
+    gains = potentials[lanes.sinks[placed], lanes.of_sinks[placed]].astype(np.float64)
+    return loads * (1 + (potentials.shape[1] + 2) * _EPSILON), gains
+
+
+@kernel
+def _route(graph: Graph, lanes: Lanes, entering: Ints, flows: LaneTable) -> None:
+    for commodity in range(len(lanes.sinks)):
+        vertex, lane = lanes.sinks[commodity], lanes.of_sinks[commodity]
+        while lane >= 0 and lanes.owners[vertex, lane] == commodity and entering[vertex] >= 0:
+            edge = graph.edges[entering[vertex]]
+            flows[edge, lane] = 1.0 if graph.heads[edge] == vertex else -1.0
+            vertex = graph.tails[edge] + graph.heads[edge] - vertex
+
+
+@kernel
+def _carry_flows(
+    old: Commodities, numbers: Ints, ranks: Ints, new: Commodities, lost: LaneTable
+) -> None:
+    """Flow whose edge is gone is `lost` at its ends, and made good by new edges between such."""
+    graph, owners, lanes = new.graph, old.lanes.owners, new.lanes
+    for edge in range(len(old.flows)):
+        u, v, heir = old.graph.tails[edge], old.graph.heads[edge], -1
+        tail, head = numbers[u], numbers[v]
+        if tail == head:
+            continue
+        for arc in range(graph.starts[tail], graph.starts[tail + 1]) if tail >= 0 else range(0):
+            if graph.targets[arc] == head:
+                heir = graph.edges[arc]
+        for lane in range(owners.shape[1]):
+            flow, owner = old.flows[edge, lane], max(owners[u, lane], owners[v, lane])
+            if flow == 0 or owner < 0 or ranks[owner] < 0 or lanes.of_sinks[ranks[owner]] < 0:
+                continue
+            place = lanes.of_sinks[ranks[owner]]
+            has_tail = tail >= 0 and lanes.owners[tail, place] == ranks[owner]
+            has_head = head >= 0 and lanes.owners[head, place] == ranks[owner]
+            if heir >= 0 and (has_tail or has_head):
+                new.flows[heir, place] += flow if graph.tails[heir] == tail else -flow
+            elif heir < 0:
+                if tail >= 0:
+                    lost[tail, place] -= flow
+                if head >= 0:
+                    lost[head, place] += flow
+    for edge in range(len(new.flows)):
+        tail, head = graph.tails[edge], graph.heads[edge]
+        for lane in range(lost.shape[1]):
+            if lost[tail, lane] * lost[head, lane] < 0:
+                flow = lost[head, lane]
+                if abs(lost[tail, lane]) < abs(flow):
+                    flow = -lost[tail, lane]
+                new.flows[edge, lane] += flow
+                lost[tail, lane] += flow
+                lost[head, lane] -= flow
+
+
+@kernel
+def _add_rises(graph: Graph, potentials: LaneTable, loads: Floats) -> None:
+    for vertex in range(len(potentials)):
+        for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
+            target = graph.targets[arc]
+            if vertex < target:
+                up = down = 0.0
+                for lane in range(potentials.shape[1]):
+                    rise = np.float64(potentials[target, lane]) - potentials[vertex, lane]
+                    up += rise if rise > 0 else 0.0
+                    down -= rise if rise < 0 else 0.0
+                loads[arc], loads[graph.twins[arc]] = up, down

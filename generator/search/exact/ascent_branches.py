@@ -1,0 +1,269 @@
+"""Branches that are bounded by dual ascent alone, from start to end in one kernel.
+
+Pajor, Uchoa and Werneck (2018). A vertex is a terminal, or it goes. The graph is never reduced
+except by reduced costs, so a branch takes well under a millisecond.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...problem.arrays import Bools, Floats, Ints
+from ..bound.dual_ascent import NO_ENTRIES, NO_SETS, Entries, raise_cuts
+from ..core.compiling import FloatTable, IntTable, helper, kernel
+from ..core.containers import Heap, clear, new_heap
+from ..core.graph import Graph, lay_out_arcs
+from ..core.paths import spread_distances
+from ..core.spanning import span_vertices
+from ..core.vertex_sets import VertexSets
+from ..core.work import NO_LIMIT, WorkCounter, count_work
+from ..trees.minimum_path import grow_tree
+
+_WORTHWHILE = 0.1  # of the edges, to go before dual ascent runs again
+_IN_TREE, _INWARD = 1.5, 0.5  # what an arc counts in the choice of a vertex; a free one out, 1
+EDGES, TERMINALS, ROOT, VERTEX = range(4)  # the columns of a level
+_NO_VERTEX = -1  # its second branch has been taken
+
+
+class Dive(NamedTuple):
+    """A way down from one branch. A level has the first so many of the edges and the terminals.
+
+    At `depth`, `VERTEX` is not yet set. Above it, that is the vertex whose removal is still to try.
+    """
+
+    graph: Graph
+    terminals: Ints
+    levels: IntTable
+    bounds: Floats  # by level
+    depth: Ints  # -1 at the end; and then a random number
+
+
+class _Scratch(NamedTuple):
+    by_vertex: FloatTable
+    by_arc: FloatTable
+    numbers: IntTable
+    flags: Bools
+    in_guide: Bools
+    cut: Ints
+    heap: Heap
+    sets: VertexSets
+    entries: Entries
+
+
+def new_dive(graph: Graph, terminals: Ints, root: int, bound: float, seed: int) -> Dive:
+    """Only the graph's edges are read. It gets arrays of its own."""
+    size, count = len(graph.is_terminal), len(graph.tails)
+    targets, edges, twins = np.empty((3, 2 * count), np.int64)
+    tails, heads, weights = graph.tails.copy(), graph.heads.copy(), graph.weights.copy()
+    starts, is_terminal = np.empty(size + 1, np.int64), np.empty(size, np.bool_)
+    own = Graph(
+        tails, heads, weights, is_terminal, starts, targets, np.empty(2 * count), edges, twins
+    )
+    levels = np.zeros((size + 1, 4), np.int64)
+    levels[0] = count, len(terminals), root, _NO_VERTEX
+    listed = np.resize(terminals, size)
+    return Dive(own, listed, levels, np.full(size + 1, bound), np.array([0, seed]))
+
+
+def split_off(dive: Dive, level: int) -> Dive:
+    """Hand the level's second branch to a new dive."""
+    count, terminals, root, vertex = dive.levels[level].tolist()
+    dive.levels[level, VERTEX] = _NO_VERTEX
+    tails, heads, weights = (part[:count] for part in dive.graph[:3])
+    kept = (tails != vertex) & (heads != vertex)
+    graph = dive.graph._replace(tails=tails[kept], heads=heads[kept], weights=weights[kept])
+    return new_dive(graph, dive.terminals[:terminals], root, dive.bounds[level], dive.depth[1])
+
+
+def go_on(dive: Dive, cutoff: float, counter: WorkCounter, work: int) -> Bools | None:
+    """Until the end, or so much `work`, or a tree of at most `cutoff`: then its vertices."""
+    size, arcs = len(dive.graph.is_terminal), len(dive.graph.targets)
+    scratch = _Scratch(
+        np.empty((3, size)),
+        np.empty((3, arcs)),
+        np.empty((6, size), np.int64),
+        np.empty(size, np.bool_),
+        np.zeros(0, np.bool_),
+        np.empty(arcs + size, np.int64),
+        new_heap(size),
+        NO_SETS,
+        NO_ENTRIES,
+    )
+    found = _go_on(dive, scratch, cutoff, counter.ticks, counter.work + work)
+    return scratch.flags if found else None
+
+
+@helper
+def _drop_edge(graph: Graph, edge: int, last: int) -> None:
+    tails, heads, weights = graph.tails, graph.heads, graph.weights
+    tails[edge], tails[last] = tails[last], tails[edge]
+    heads[edge], heads[last] = heads[last], heads[edge]
+    weights[edge], weights[last] = weights[last], weights[edge]
+
+
+@helper
+def _ascend(dive: Dive, level: Ints, root: int, scratch: _Scratch, ticks: Ints) -> float:
+    """Lays the level's graph out. Leaves each arc's twin's reduced cost in `by_arc[0]`."""
+    graph, count, inward = dive.graph, level[EDGES], scratch.by_arc[0]
+    terminals, raised = dive.terminals[: level[TERMINALS]], scratch.by_vertex[0]
+    for vertex in range(len(raised)):
+        graph.starts[vertex + 1], raised[vertex] = 0, 0.0
+        graph.is_terminal[vertex] = scratch.flags[vertex] = False
+        for row in range(5):
+            scratch.numbers[row, vertex] = -1
+    graph.starts[0] = 0
+    for at in range(len(terminals)):
+        graph.is_terminal[terminals[at]] = scratch.flags[terminals[at]] = True
+    tails, heads = graph.tails[:count], graph.heads[:count]
+    lay_out_arcs(tails, heads, graph.starts, graph.targets, graph.edges, graph.twins)
+    for arc in range(2 * count):
+        graph.costs[arc] = inward[arc] = graph.weights[graph.edges[arc]]
+    raise_cuts(
+        graph.starts,
+        graph.targets,
+        terminals,
+        root,
+        scratch.flags,
+        scratch.in_guide,
+        inward,
+        raised,
+        scratch.sets,
+        scratch.entries,
+        scratch.numbers,
+        scratch.cut,
+        scratch.heap,
+        ticks,
+        NO_LIMIT,
+    )
+    clear(scratch.heap)
+    bound = 0.0
+    for at in range(len(terminals)):
+        bound += raised[at]
+    return bound
+
+
+@helper
+def _mark_dear(dive: Dive, level: Ints, root: int, slack: float, scratch: _Scratch) -> int:
+    """List the edges that reduced costs rule out in `cut`, the last first. -1 if all must go."""
+    graph, count, terminals = dive.graph, level[EDGES], dive.terminals[: level[TERMINALS]]
+    inward, outward, through = scratch.by_arc[0], scratch.by_arc[1], scratch.by_arc[2]
+    from_root, to_terminal = scratch.by_vertex[0], scratch.by_vertex[1]
+    for arc in range(graph.starts[root], graph.starts[root + 1]):
+        inward[arc] = np.inf
+    for arc in range(2 * count):
+        outward[arc], through[arc] = inward[graph.twins[arc]], np.inf
+    for vertex in range(len(from_root)):
+        from_root[vertex] = to_terminal[vertex] = np.inf
+    scratch.cut[0] = root
+    for side in range(2):
+        costs, sources = (inward, terminals) if side else (outward, scratch.cut[:1])
+        distances, entering = scratch.by_vertex[side], scratch.numbers[0]
+        spread_distances(
+            graph.starts,
+            graph.targets,
+            costs,
+            sources,
+            slack,
+            -1,
+            distances,
+            entering,
+            scratch.heap,
+        )
+    for at in range(len(terminals)):
+        if from_root[terminals[at]] > slack:
+            return -1
+    for vertex in range(len(from_root)):
+        for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
+            least = from_root[vertex] + outward[arc] + to_terminal[graph.targets[arc]]
+            through[graph.edges[arc]] = min(through[graph.edges[arc]], least)
+    found = 0
+    for edge in range(count - 1, -1, -1):
+        scratch.cut[found] = edge
+        found += through[edge] > slack
+    return found
+
+
+@helper
+def _follow_dual(dive: Dive, level: Ints, root: int, scratch: _Scratch, ticks: Ints) -> float:
+    """A tree's length. Leaves its vertices in `flags`, and how each would do as a branch."""
+    graph, chosen, arcs = dive.graph, scratch.flags, scratch.numbers[5]
+    inward, reduced, steered = scratch.by_arc[0], scratch.by_arc[1], scratch.by_arc[2]
+    keys, scores = scratch.by_vertex[0], scratch.by_vertex[2]
+    for vertex in range(len(keys)):
+        keys[vertex], chosen[vertex], scores[vertex] = np.inf, False, 0.0
+        for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
+            cost = graph.costs[arc]
+            steered[arc] = 5 * cost + 16 * reduced[arc] if reduced[arc] else cost
+            scores[vertex] += 1e-9 + cost * (_INWARD * (inward[arc] == 0) + (reduced[arc] == 0))
+    tails, heads, weights, is_terminal, starts, targets, _, edges, twins = graph
+    guided = Graph(tails, heads, weights, is_terminal, starts, targets, steered, edges, twins)
+    grow_tree(guided, root, level[TERMINALS] - 1, chosen, keys, arcs, scratch.heap, ticks)
+    clear(scratch.heap)
+    for vertex in range(len(keys)):
+        keys[vertex] = np.inf if chosen[vertex] else -np.inf
+        scratch.numbers[0, vertex] = scratch.numbers[3, vertex] = 0
+        chosen[vertex] = vertex == root  # with the pruned ones, a spanning tree may be longer
+    length = 0.0
+    for at in range(span_vertices(graph, root, keys, arcs, scratch.numbers, scratch.heap)):
+        length += graph.costs[arcs[at]]
+        chosen[targets[arcs[at]]] = True
+        scores[targets[twins[arcs[at]]]] += _IN_TREE * graph.costs[arcs[at]]
+    return length
+
+
+@helper
+def _back_up(dive: Dive, cutoff: float) -> None:
+    """Go on to the deepest second branch that is still open."""
+    graph, levels, depth = dive.graph, dive.levels, dive.depth[0] - 1
+    while depth >= 0 and (levels[depth, VERTEX] == _NO_VERTEX or dive.bounds[depth] > cutoff):
+        depth -= 1
+    if depth >= 0:
+        vertex, count = levels[depth, VERTEX], levels[depth, EDGES]
+        for edge in range(count - 1, -1, -1):
+            if graph.tails[edge] == vertex or graph.heads[edge] == vertex:
+                count -= 1
+                _drop_edge(graph, edge, count)
+        levels[depth, VERTEX], dive.bounds[depth + 1] = _NO_VERTEX, dive.bounds[depth]
+        depth += 1
+        levels[depth, EDGES], levels[depth, ROOT] = count, levels[depth - 1, ROOT]
+        levels[depth, TERMINALS] = levels[depth - 1, TERMINALS]
+    dive.depth[0] = depth
+
+
+@kernel
+def _go_on(dive: Dive, scratch: _Scratch, cutoff: float, ticks: Ints, limit: int) -> bool:
+    graph, scores, root = dive.graph, scratch.by_vertex[2], -1
+    while dive.depth[0] >= 0 and count_work(ticks, 0, limit):
+        depth = dive.depth[0]
+        level = dive.levels[depth]
+        root = level[ROOT] if root < 0 else root
+        bound = _ascend(dive, level, root, scratch, ticks)
+        if not count_work(ticks, 10 * (len(scores) + level[EDGES]), NO_LIMIT):
+            break
+        if bound > dive.bounds[depth]:
+            dive.bounds[depth], level[ROOT] = bound, root
+        count = level[EDGES]
+        dear = -1 if bound > cutoff else _mark_dear(dive, level, root, cutoff - bound, scratch)
+        if 0 <= dear < _WORTHWHILE * count:
+            if _follow_dual(dive, level, root, scratch, ticks) <= cutoff:
+                return count_work(ticks, 0, NO_LIMIT)
+            vertex, most = _NO_VERTEX, 0.0
+            for other in range(len(scores)):
+                if scores[other] > most and not graph.is_terminal[other]:
+                    vertex, most = other, scores[other]
+            level[VERTEX], dear = vertex, dear if vertex != _NO_VERTEX else -1
+        for at in range(dear):
+            level[EDGES] -= 1
+            _drop_edge(graph, scratch.cut[at], level[EDGES])
+        root = -1
+        if dear < 0:
+            _back_up(dive, cutoff)
+        elif dear < _WORTHWHILE * count:
+            below = dive.levels[depth + 1]
+            below[EDGES], below[TERMINALS] = level[EDGES], level[TERMINALS] + 1
+            below[ROOT] = dive.terminals[level[TERMINALS]] = level[VERTEX]
+            dive.bounds[depth + 1], dive.depth[0] = dive.bounds[depth], depth + 1
+        else:
+            dive.depth[1] = dive.depth[1] * 48271 % 2147483647
+            root = dive.terminals[dive.depth[1] % level[TERMINALS]]
+    return False

@@ -1,0 +1,121 @@
+"""The relaxation with commodities against independent optima, also where they share lanes."""
+
+import random
+from functools import cache
+
+import networkx as nx
+import numpy as np
+from scipy.optimize import linprog
+
+from search_support import cases, optimum_by_flows, subproblem, with_poor_trees
+from steiner_gams import Instance
+from steiner_gams.search.bound import first_order
+from steiner_gams.search.bound.commodities import level_sets
+from steiner_gams.search.core import compiling
+from steiner_gams.search.core.graph import sources_of
+from steiner_gams.search.core.spanning import span
+from steiner_gams.search.exact.flow_rounds import FlowRounds
+
+
+@cache
+def crowded():
+    """With more terminals than lanes, and a few more."""
+    instances = []
+    for seed in range(6):
+        rng, grid = random.Random(seed), nx.grid_2d_graph(8, 14)
+        terminals = rng.sample([v for v in grid if sum(v) % 2], 26)
+        edges = [(u, v, rng.randint(5, 9)) for u, v in grid.edges]
+        instances.append(Instance.from_edges(edges, terminals))
+    known = [(each, optimum_by_flows(subproblem(each).graph)) for each in instances]
+    return known + cases()[::5]
+
+
+def assert_regions_keep_apart(commodities, root):
+    graph, (sinks, lanes, owners), potentials, _ = commodities
+    tails, heads = owners[graph.tails], owners[graph.heads]
+    assert ((tails == heads) | (tails < 0) | (heads < 0)).all() and (owners[root] < 0).all()
+    assert (owners[sinks, lanes] == np.arange(len(sinks)))[lanes >= 0].all()
+    assert potentials.min() >= 0 and not potentials[owners < 0].any()
+
+
+def test_the_bound_comes_close_to_the_optimum_in_shared_lanes():
+    for problem, optimum in with_poor_trees(crowded()[:6]):
+        relaxation = FlowRounds(problem).relaxation
+        lanes = relaxation.commodities.lanes
+        assert len(lanes.sinks) > lanes.owners.shape[1]
+        for _ in range(5):
+            relaxation.approach(300)
+        assert_regions_keep_apart(relaxation.commodities, problem.root)
+        assert 0.995 * optimum <= relaxation.dual().bound + problem.fixed_cost <= optimum
+
+
+def test_the_bound_holds_whatever_the_potentials_are():
+    for problem, optimum in with_poor_trees(crowded()):
+        relaxation = FlowRounds(problem).relaxation
+        relaxation.approach(400)
+        tree = span(problem.graph, problem.tree().vertices, problem.root)
+        _, lanes, potentials, _ = relaxation.commodities
+        for noise in (0, 1e-6, 0.1, 100):
+            potentials += problem.random.normal(0, noise, potentials.shape) * (lanes.owners >= 0)
+            potentials.clip(min=0, out=potentials)
+            dual = relaxation.dual()
+            assert dual.bound + problem.fixed_cost <= optimum
+            assert dual.bound + dual.reduced[tree.arcs].sum() <= tree.length
+
+
+def test_commodities_outlive_a_change_of_the_graph():
+    kept = []
+    for problem, _ in with_poor_trees(crowded()):
+        relaxation = FlowRounds(problem).relaxation
+        relaxation.approach(400)
+        graph, problem.warm_start = problem.graph, relaxation.save()
+        in_tree = np.isin(np.arange(problem.size), graph.edges[problem.tree().arcs])
+        chosen = problem.random.random(problem.size) < 0.1
+        problem.change(gone=chosen & ~in_tree, contracted=chosen & in_tree)
+        if problem.size:
+            resumed = FlowRounds(problem).relaxation
+            kept.append(resumed.commodities.flows.any() and resumed.commodities.potentials.any())
+            assert_regions_keep_apart(resumed.commodities, problem.root)
+            resumed.approach(400)
+            assert resumed.dual().bound <= problem.tree().length
+    assert sum(kept) > 0.7 * len(kept) > 20
+
+
+def test_level_sets_are_cuts_that_keep_most_of_the_bound():
+    for problem, optimum in with_poor_trees(crowded()[:6]):
+        graph, relaxation = problem.graph, FlowRounds(problem).relaxation
+        relaxation.approach(1000)
+        sets = level_sets(relaxation.commodities, 10**6)
+        inside = np.eye(len(graph.is_terminal), dtype=bool)[relaxation.commodities.lanes.sinks]
+        for members in np.split(sets.members, sets.starts[1:-1]):
+            assert graph.is_terminal[members[0]] and problem.root not in members
+            inside = np.vstack([inside, np.isin(np.arange(inside.shape[1]), members)])
+        entering = inside[:, graph.targets] > inside[:, sources_of(graph)]
+        bound = linprog(graph.costs, -1.0 * entering, -np.ones(len(entering))).fun
+        assert 0.99 * optimum <= bound + problem.fixed_cost <= optimum + 1e-6
+
+
+def last_point(problem, iterations):
+    relaxation = FlowRounds(problem).relaxation
+    relaxation.approach(iterations)
+    problem.warm_start = relaxation.save()
+    problem.change(gone=np.arange(problem.size) == 5)
+    _, _, potentials, flows = FlowRounds(problem).relaxation.commodities
+    return [part.tobytes() for part in (relaxation.values, relaxation.duals, potentials, flows)]
+
+
+def test_threads_give_the_same_point_to_the_last_bit(monkeypatch):
+    monkeypatch.setattr(first_order, "_LEAST_SHARE", 1)
+    points = []
+    for threads, (problem, _) in zip((1, 2, 5), with_poor_trees(crowded()[:1] * 3), strict=True):
+        problem.counter.threads = threads
+        points.append(last_point(problem, 200))
+    assert points[0] == points[1] == points[2]
+
+
+def test_interpreted_vectors_give_the_same_point_to_the_last_bit(monkeypatch):
+    (first, _), (second, _) = with_poor_trees(crowded()[:1] * 2)
+    compiled = last_point(first, 12)
+    for each in compiling._kernels:
+        monkeypatch.setattr(each, "compiled", each.kernel_source)
+    assert last_point(second, 12) == compiled
