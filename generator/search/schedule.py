@@ -43,7 +43,9 @@ _THIN_WORK = 12_000
 _SPARSE_BRANCHING_WORK, _DENSE_BRANCHING_WORK = 15_000, 1_500_000
 
 _EDGES_PER_SECOND = 25_000  # with more, time may run out before the reductions pause
+_TOO_LATE = 3  # times as many; then it runs out before they remove much
 _SPARSE, _DENSE = 2, 4  # edges for each vertex
+_MOST_BRANCHED = 15_000  # edges of a sparse graph; with more, a branch is not quick
 _MANY_TERMINALS = 200
 _WIDE_OPEN = 10  # terminals' shares of the tree; with so wide a gap, reduced costs remove nothing
 _SHRUNK = 0.85  # of the edges; with fewer left, the reductions get another round
@@ -117,14 +119,20 @@ def _reduce_lightly(problem: Subproblem, began: int, limit: int) -> None:
 
 
 def _answer_at_once(problem: Subproblem) -> None:
-    """A good tree and a fair bound, from the graph as it is."""
+    """A good tree and a fair bound from the graph as it is; better ones if it is late to reduce."""
     graph, counter = problem.graph, problem.counter
     dual = ascend(graph, problem.root, counter)
     problem.raise_bound(dual.bound)
     problem.offer(guided_tree(graph, dual, counter))
-    if not problem.finished:
+    root = problem.root
+    while not problem.finished:
         problem.offer(ascend_and_prune(problem, dual, problem.tree()))
-        problem.raise_bound(ascend(graph, problem.root, counter, problem.tree()).bound)
+        dual = ascend(graph, root, counter, problem.tree())
+        problem.raise_bound(dual.bound)
+        counter.checkpoint()
+        if problem.size < _TOO_LATE * _EDGES_PER_SECOND * counter.seconds_left():
+            return
+        root = int(problem.random.choice(terminals_of(graph)))
 
 
 def _reduce_further(problem: Subproblem, began: int, limit: int) -> None:
@@ -152,13 +160,16 @@ def _branch_if_quick(problem: Subproblem, began: int, limit: int) -> None:
     if _has_many_terminals(problem) or problem.gap:  # it raises the bound only at its very end
         return
     counter, is_dense, stake = problem.counter, _is_dense(problem), _stake(problem, began)
+    if not is_dense and problem.size > _MOST_BRANCHED:
+        return
     trial = max(stake, 3 * _TURN_WORK) if is_dense else max(stake // 8, _TURN_WORK // 10)
     affordable = problem.size * (_DENSE_BRANCHING_WORK if is_dense else _SPARSE_BRANCHING_WORK)
     branching, perturbing = QuickBranching(problem), 0 if is_dense else trial
     while not branching.is_over and counter.work < limit:
         if branching.work >= trial and 2 * branching.work + branching.work_left > affordable:
             break
-        if branching.work + stake // 2 >= 8 * perturbing:  # a better tree saves many branches
+        # A better tree saves many branches; but after a while, the branches find it sooner.
+        if branching.work + stake // 2 >= 8 * perturbing * max(1, perturbing / _TURN_WORK / 2):
             start = counter.work
             iterated_local_search(problem, start + max(perturbing, stake // 8))
             perturbing += counter.work - start

@@ -18,7 +18,7 @@ from steiner_gams.search.exact.cutting_planes import CuttingPlanes
 from steiner_gams.search.reduce import reductions
 from steiner_gams.search.reduce.reduced_costs import fixable_arcs, fixable_edges, reduced_costs_of
 from steiner_gams.search.reduce.short_links import nearest_vertex_edges, short_link_edges
-from steiner_gams.search.reduce.steiner_distance import find_bottlenecks, find_close, long_edges
+from steiner_gams.search.reduce.steiner_distance import find_bottlenecks, find_distances, long_edges
 from steiner_gams.search.reduce.treewidth import reduce_by_decomposition
 from steiner_gams.search.schedule import split_at_cut_vertices
 from steiner_gams.search.trees.minimum_path import minimum_path_tree
@@ -34,7 +34,7 @@ def steiner_distance(problem):
 
 def shorter_path(problem):
     problem.change(
-        gone=find_close(with_ties_broken(problem.graph, problem.random), 8, problem.counter)[1]
+        gone=find_distances(with_ties_broken(problem.graph, problem.random), 8, problem.counter)[1]
     )
 
 

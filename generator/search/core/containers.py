@@ -58,13 +58,15 @@ def pop(heap: Heap) -> int:
     key, item = keys[count], items[count]
     at = 0
     while 4 * at + 1 < count:
-        least = child = 4 * at + 1
-        end = child + 4 if child + 4 < count else count
+        least = 4 * at + 1
+        if least + 3 < count:  # without a branch, which would be mispredicted half of the time
+            left = least + int(keys[least + 1] < keys[least])
+            right = least + 2 + int(keys[least + 3] < keys[least + 2])
+            least = left + (right - left) * int(keys[right] < keys[left])
+        else:
+            for child in range(least + 1, count):
+                least = child if keys[child] < keys[least] else least
         least_key = keys[least]
-        while child + 1 < end:
-            child += 1
-            if keys[child] < least_key:
-                least, least_key = child, keys[child]
         if least_key >= key:
             break
         keys[at] = least_key

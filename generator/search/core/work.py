@@ -7,8 +7,9 @@ never lands in the middle of a change to the graph.
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
 
 import numpy as np
@@ -37,6 +38,7 @@ class WorkCounter:
         self.ticks: Ints = np.zeros(2, np.int64)
         self.deadline, self.threads = deadline, 1
         self._forks: list[WorkCounter] = []
+        self._helpers: ThreadPoolExecutor | None = None
         self.interrupted = False
         self._earlier_start_up = start_up_seconds()
 
@@ -80,11 +82,12 @@ class WorkCounter:
         """How many threads are worth starting for a graph with so many edges or vertices."""
         return max(1, min(self.threads, size // _LEAST_SHARE))
 
-    def shares(self, size: int) -> list[Ints]:
-        """The numbers below `size`, dealt out to the threads in short runs."""
+    def shares(self, size: int, each: int = 1) -> list[Ints]:
+        """The numbers below `size`, dealt out in short runs: so many shares for `each` thread."""
         threads = self.threads_for(size)
-        owners = np.arange(size) // _RUN % threads
-        return [(owners == thread).nonzero()[0] for thread in range(threads)]
+        count = 1 if threads == 1 else threads * each
+        owners = np.arange(size) // _RUN % count
+        return [(owners == share).nonzero()[0] for share in range(count)]
 
     def map(
         self, task: Callable[["WorkCounter", Item], Result], items: Sequence[Item]
@@ -101,12 +104,23 @@ class WorkCounter:
             fork.add(began)
         if self.stopped:
             self.stop()
+        waiting, results = deque(range(len(items))), dict[int, Result]()
+
+        def take_items() -> None:
+            while (at := _next_of(waiting)) is not None:
+                results[at] = task(forks[at], items[at])
+
+        pool = self._helpers = self._helpers or ThreadPoolExecutor(self.threads - 1)
+        helping = [pool.submit(take_items) for _ in range(min(self.threads, len(items)) - 1)]
         try:
-            with ThreadPoolExecutor(self.threads) as pool:
-                return list(pool.map(task, forks, items))
+            take_items()
         finally:
+            wait(helping)
             self._forks = []
             self.add(sum(fork.work - began for fork in forks))
+        for each in helping:
+            each.result()
+        return [results[at] for at in range(len(items))]
 
     def run(self, task: Callable[[], Result]) -> Result:
         """Run `task` once and to its end, telling it to stop at the deadline or on Ctrl-C."""
@@ -121,6 +135,9 @@ class WorkCounter:
                 except BaseException as failure:
                     failures.append(failure)
                 finally:
+                    if self._helpers is not None:
+                        self._helpers.shutdown()
+                        self._helpers = None
                     done.set()
 
         while not done.is_set():
@@ -141,6 +158,13 @@ class WorkCounter:
         if failures:
             raise failures[0]
         return results[0]
+
+
+def _next_of(waiting: deque[int]) -> int | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
 
 
 @helper

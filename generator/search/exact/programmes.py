@@ -17,6 +17,7 @@ _MOST_SUBSETS_WORK = 500_000_000
 _MOST_EDGES_PER_VERTEX = MOST_COLUMNS - 1  # with more, the treewidth is more too
 _FEW_ORDERS, _MOST_ORDERS = 8, 200
 _FEW_LEFT = 80  # vertices that an order fails to eliminate; with more, no other will do
+_SHRUNK = 0.5  # of the edges of a graph that was far too wide; with fewer left, it is tried again
 _SLOPES = 1.0, 3.0, 8.0  # in edges of fill-in for each hop
 
 
@@ -34,7 +35,8 @@ def try_tree_decomposition(problem: Subproblem, work: int) -> None:
 
     Elimination orders are tried for a small share of the time that the best so far would take.
     """
-    if problem.finished or problem.size > _MOST_EDGES_PER_VERTEX * len(problem.graph.is_terminal):
+    most = min(_MOST_EDGES_PER_VERTEX * len(problem.graph.is_terminal), _SHRUNK * problem.wide_size)
+    if problem.finished or problem.size > most:
         return
     graph, counter, work = problem.graph, problem.counter, max(work, LEAST_WORK)
     best, least, began = None, np.inf, counter.work
@@ -44,6 +46,8 @@ def try_tree_decomposition(problem: Subproblem, work: int) -> None:
         left = len(graph.is_terminal) - 1 - len(found.order)
         if not left and (cost := decomposition_work(graph, found)) < least:
             best, least = found, cost
+        if best is None and left > 4 * _FEW_LEFT:
+            problem.wide_size = problem.size
         is_hopeless = best is None and (left > _FEW_LEFT or turn >= _FEW_ORDERS)
         affordable = min(least, work) / (24 if least > 16 * work else 8)
         if is_hopeless or counter.work - began >= affordable or counter.stopped:

@@ -18,7 +18,7 @@ from .partitions import MOST_COLUMNS
 from .reduced_costs import fixable_arcs, fixable_edges, reduced_costs_of, zero_reduced_costs
 from .replacement import rule_out
 from .short_links import nearest_vertex_edges, short_link_edges
-from .steiner_distance import find_bottlenecks, find_close, long_edges
+from .steiner_distance import find_bottlenecks, find_distances, long_edges
 from .subproblem import Subproblem
 from .treewidth import decomposition_work, reduce_by_decomposition
 
@@ -170,10 +170,7 @@ def reduce_by_extension(problem: Subproblem, effort: Effort, dual: Dual | None) 
     """The extended tests and degree-k replacement, with reduced costs if there is a `dual`."""
     problem.counter.checkpoint(50 * problem.size)
     graph = with_ties_broken(problem.graph, problem.random)
-    bottlenecks = find_bottlenecks(graph, nearest_terminals(graph, 3, problem.counter))
-    problem.counter.checkpoint()
-    close, gone = find_close(graph, effort.close, problem.counter)
-    problem.counter.checkpoint()
+    (bottlenecks, close), gone = find_distances(graph, effort.close, problem.counter)
     gone |= long_edges(graph, bottlenecks)
     if dual is None:
         reduced, spared = zero_reduced_costs(graph), np.zeros(problem.size, np.bool_)

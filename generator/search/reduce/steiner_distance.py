@@ -15,10 +15,11 @@ from ..core.compiling import FloatTable, IntTable, helper, kernel
 from ..core.containers import Heap, clear, find, new_heap, pop, push
 from ..core.distance_network import spanning_links
 from ..core.graph import Graph, terminals_of
-from ..core.paths import Nearest
+from ..core.paths import Nearest, nearest_terminals
 from ..core.work import NO_LIMIT, WorkCounter, count_work
 
 _MOST_CLOSE_ENTRIES = 8_000_000
+_SHARES_PER_THREAD = 4  # so that the thread which finds the bottlenecks can take fewer
 
 
 class Bottlenecks(NamedTuple):
@@ -35,6 +36,11 @@ class Close(NamedTuple):
 
     vertices: IntTable
     distances: FloatTable
+
+
+class Distances(NamedTuple):
+    bottlenecks: Bottlenecks
+    close: Close
 
 
 def find_bottlenecks(graph: Graph, nearest: Nearest) -> Bottlenecks:
@@ -62,20 +68,25 @@ def long_edges(graph: Graph, bottlenecks: Bottlenecks) -> Bools:
     return found
 
 
-def find_close(graph: Graph, count: int, counter: WorkCounter) -> tuple[Close, Bools]:
-    """About `count` close vertices for each, a power of two; and the edges longer than a path."""
+def find_distances(graph: Graph, count: int, counter: WorkCounter) -> tuple[Distances, Bools]:
+    """With about `count` close vertices, a power of two; and the edges longer than a path."""
     size = len(graph.is_terminal)
     while count > 2 and 2 * count * size > _MOST_CLOSE_ENTRIES:
         count //= 2
     close = Close(np.full((size, 2 * count), -1), np.empty((size, 2 * count)))
     found = np.zeros(len(graph.weights), np.bool_)
 
-    def search(counter: WorkCounter, sources: Ints) -> None:
+    def search(counter: WorkCounter, sources: Ints | None) -> Bottlenecks | None:
+        if sources is None:
+            return find_bottlenecks(graph, nearest_terminals(graph, 3, counter))
         distances, touched, heap = np.full(size, np.inf), np.empty(size, np.int64), new_heap(size)
         _search_around(graph, sources, close, found, distances, touched, heap, counter.ticks)
+        return None
 
-    counter.map(search, counter.shares(size))
-    return close, found
+    bottlenecks = counter.map(search, [None, *counter.shares(size, _SHARES_PER_THREAD)])[0]
+    counter.checkpoint()
+    assert bottlenecks is not None
+    return Distances(bottlenecks, close), found
 
 
 @helper

@@ -48,6 +48,7 @@ class Subproblem:
         self.root = int(graph.is_terminal.argmax())
         self.warm_start: WarmStart | None = None
         self.thin_width = 0  # that of the last decomposition of its thin parts
+        self.wide_size = np.inf  # the last size at which a whole decomposition was far out of reach
         self._above: list[Subproblem] = []  # for a branch: the whole problem, down to its parent
         self._best: list[Ints] | None = None
         self._tree: Tree | None = None

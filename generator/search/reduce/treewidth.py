@@ -14,7 +14,6 @@ from ...problem.arrays import Bools, Floats, Ints
 from ..core.compiling import helper, kernel
 from ..core.elimination import Decomposition
 from ..core.graph import Graph, with_ties_broken
-from ..core.paths import nearest_terminals
 from ..core.work import WorkCounter, count_work
 from .forest_tables import (
     ENTRIES,
@@ -28,7 +27,7 @@ from .forest_tables import (
     new_tables,
     push_edge,
 )
-from .steiner_distance import Bottlenecks, Close, find_bottlenecks, find_close, steiner_distance
+from .steiner_distance import Distances, find_distances, steiner_distance
 from .subproblem import Subproblem
 
 _UNUSED = -1
@@ -36,11 +35,6 @@ _WORK_PER_BAG = 800
 _CLOSE = 16  # vertices whose distance is known, around each vertex
 _MOST_ENTRIES = 1_500_000  # about 100 bytes each
 _MOST_PAIRS = 4_000_000  # 25 bytes each
-
-
-class _Distances(NamedTuple):
-    bottlenecks: Bottlenecks
-    close: Close
 
 
 class _Marks(NamedTuple):
@@ -76,8 +70,7 @@ def reduce_by_decomposition(problem: Subproblem, decomposition: Decomposition, w
     """Each thread stops after about so much `work`."""
     graph, counter = with_ties_broken(problem.graph, problem.random), problem.counter
     counter.checkpoint(50 * problem.size)
-    bottlenecks = find_bottlenecks(graph, nearest_terminals(graph, 3, counter))
-    distances = _Distances(bottlenecks, find_close(graph, _CLOSE, counter)[0])
+    distances = find_distances(graph, _CLOSE, counter)[0]
     size, columns = decomposition.bags.shape
 
     def fill(counter: WorkCounter, order: Ints) -> Bools:
@@ -144,7 +137,7 @@ def _collect_garbage(tables: Tables, marks: _Marks) -> None:
 @kernel
 def _fill(
     graph: Graph,
-    distances: _Distances,
+    distances: Distances,
     decomposition: Decomposition,
     tables: Tables,
     marks: _Marks,
