@@ -44,6 +44,7 @@ _SPARSE_BRANCHING_WORK, _DENSE_BRANCHING_WORK = 15_000, 1_500_000
 
 _EDGES_PER_SECOND = 25_000  # with more, time may run out before the reductions pause
 _TOO_LATE = 3  # times as many; then it runs out before they remove much
+_CACHED = 5000  # edges; so few stay in the processor's cache in any order
 _SPARSE, _DENSE = 2, 4  # edges for each vertex
 _MOST_BRANCHED = 15_000  # edges of a sparse graph; with more, a branch is not quick
 _MANY_TERMINALS = 200
@@ -105,6 +106,8 @@ def split_at_cut_vertices(problem: Subproblem, limit: int) -> None:
 
 def _reduce_lightly(problem: Subproblem, began: int, limit: int) -> None:
     problem.change()
+    if problem.size > _CACHED and not problem.finished:
+        problem.gather_neighbours()
     if problem.size > _EDGES_PER_SECOND * problem.counter.seconds_left():
         _answer_at_once(problem)
     if _has_many_terminals(problem) and problem.size <= _SPARSE * len(problem.graph.is_terminal):

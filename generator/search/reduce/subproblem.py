@@ -10,6 +10,7 @@ from ..bound.relaxation import WarmStart
 from ..core.compiling import IntTable
 from ..core.graph import Graph, build_graph, join
 from ..core.history import History
+from ..core.locality import local_numbers
 from ..core.spanning import Tree, span, span_edges
 from ..core.work import WorkCounter
 from ..trees.local_search import improve
@@ -215,6 +216,18 @@ class Subproblem:
             self.offer(span(self.graph, self.graph.is_terminal))
             self.raise_bound(0.0)
         self.on_change()
+
+    def gather_neighbours(self) -> None:
+        """Number the vertices and edges again, for speed alone."""
+        graph, numbers = self.graph, local_numbers(self.graph)
+        self.counter.add(10 * self.size)
+        tails, heads = numbers[graph.tails], numbers[graph.heads]
+        order = cheapest_of_parallel(len(numbers), tails, heads, graph.weights)
+        is_terminal = np.zeros_like(graph.is_terminal)
+        is_terminal[numbers[graph.is_terminal]] = True
+        self.graph = build_graph(tails[order], heads[order], graph.weights[order], is_terminal)
+        self.origins = self.origins[order]
+        self._renumber(numbers)
 
     def _rebuild(
         self,
