@@ -1,3 +1,4 @@
+import gc
 import os
 import socket
 import subprocess
@@ -11,6 +12,8 @@ from support import ROOT
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+gc.set_threshold(100_000)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin in every new process
 
 
 @pytest.fixture(scope="session")

@@ -25,6 +25,7 @@ WHOLE_WEIGHTS = [
     (0, 4, 5, 6),
     tuple(range(1, 60)),
 ]
+_optima = {}  # many tests leave a graph as it was
 
 
 def small_instance(seed):
@@ -92,6 +93,13 @@ def with_poor_trees(known=None):
 
 def optimum_of(graph):
     """By the recurrence of Dreyfus and Wagner, with no pruning. Takes a Graph."""
+    key = tuple(part.tobytes() for part in graph[:4])
+    if key not in _optima:
+        _optima[key] = _optimum_by_subsets(graph)
+    return _optima[key]
+
+
+def _optimum_by_subsets(graph):
     n = len(graph.is_terminal)
     lengths = np.full((n, n), np.inf)
     lengths[graph.tails, graph.heads] = graph.weights

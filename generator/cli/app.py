@@ -1,5 +1,7 @@
 """The `steiner-gams` program: its commands, and errors as one line with an exit status."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -24,6 +26,7 @@ _COMMANDS = (
     "doctor",
 )
 _INTERRUPTED_EXIT_STATUS = 130
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -55,6 +58,9 @@ for _name in _COMMANDS:
 
 
 def main() -> None:
+    # The libraries' objects are no garbage, and searching them takes a fifth of a short command.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a label may not exist in the console's code page
             stream.reconfigure(errors="backslashreplace")
