@@ -5,12 +5,13 @@ import numpy as np
 from .bound.dual_ascent import ascend
 from .core.blocks import find_blocks
 from .core.graph import subgraph, terminals_of
+from .core.paths import distances_from
 from .core.work import NO_LIMIT
 from .exact.branch_bounds import by_relaxation
 from .exact.branching import Branching
 from .exact.cutting_planes import CuttingPlanes, TailingOff
 from .exact.dreyfus_wagner import dreyfus_wagner, dreyfus_wagner_work
-from .exact.flow_rounds import FlowRounds
+from .exact.flow_rounds import resumed_rounds
 from .exact.programmes import LEAST_WORK, try_subset_programmes, try_tree_decomposition
 from .exact.quick_branching import QuickBranching
 from .reduce.recombination import ascend_and_prune, iterated_local_search
@@ -184,7 +185,7 @@ def _branch_if_quick(problem: Subproblem, began: int, limit: int) -> None:
 def _relax_and_reduce(problem: Subproblem, began: int, limit: int) -> None:
     counter, is_rerooted = problem.counter, False
     while not problem.finished and counter.work < limit:
-        before, rounds = problem.size, FlowRounds(problem)
+        before, rounds = problem.size, resumed_rounds(problem)
         pause = counter.work + max(_LEAST_RELAXATION_WORK, _RELAXATION_WORK * before)
         rounds.run(_TAILING_OFF, min(limit, pause))
         is_slow = counter.work >= pause
@@ -206,6 +207,8 @@ def _relax_and_reduce(problem: Subproblem, began: int, limit: int) -> None:
             # The relaxation depends on the root, and so nearly closes the gap that another may.
             is_rerooted, problem.warm_start = True, None
             problem.root = int(problem.random.choice(terminals_of(problem.graph)))
+            if _is_small_world(problem):  # there, cuts alone lead the branches to better trees
+                CuttingPlanes(problem).run(_TAILING_OFF, limit)
 
 
 def _enumerate(problem: Subproblem, began: int, limit: int) -> None:
@@ -217,7 +220,11 @@ def _enumerate(problem: Subproblem, began: int, limit: int) -> None:
         dreyfus_wagner(problem)
     try_tree_decomposition(problem, 4 * spent)
     try_subset_programmes(problem, 4 * spent)
-    iterated_local_search(problem, min(limit, counter.work + spent // 8))
+    if not problem.finished and problem.warm_start is not None:
+        rounds, pause = resumed_rounds(problem), min(limit, counter.work + spent // 8 + _TURN_WORK)
+        while not problem.finished and counter.work < pause:
+            rounds.search_nearby()
+    iterated_local_search(problem, min(limit, counter.work + spent // 16))
     if not problem.finished:
         _race(problem, limit if limit == NO_LIMIT else min(limit, counter.work + _BRANCHING_WORK))
 
@@ -250,6 +257,12 @@ def _gap_ratio(problem: Subproblem) -> float:
 
 def _has_many_terminals(problem: Subproblem) -> bool:
     return int(problem.graph.is_terminal.sum()) >= _MANY_TERMINALS
+
+
+def _is_small_world(problem: Subproblem) -> bool:
+    graph = problem.graph
+    hops = distances_from(graph, np.ones(len(graph.targets)), np.array([problem.root]))
+    return bool(hops.max() <= np.log2(len(hops)))
 
 
 def _try_thin_parts(problem: Subproblem, work: int) -> None:

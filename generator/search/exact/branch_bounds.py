@@ -17,7 +17,7 @@ from ..reduce.reductions import (
 )
 from ..reduce.subproblem import Subproblem
 from .cutting_planes import CuttingPlanes, TailingOff
-from .flow_rounds import FlowRounds
+from .flow_rounds import resumed_rounds
 
 _TAILING_OFF = TailingOff(rounds=2, share=0.1)
 _PROBE_ITERATIONS = 100
@@ -33,13 +33,13 @@ def by_relaxation(part: Subproblem) -> int | None:
         if part.finished:
             return None
         before = part.size
-        planes = FlowRounds(part)
+        planes = resumed_rounds(part)
         planes.run(_TAILING_OFF, NO_LIMIT)
         if not part.finished:
             reduce_by_extension(part, MEDIUM, planes.dual)
     if part.finished or solve_directly(part):
         return None
-    return probed_vertex(FlowRounds(part), (~part.graph.is_terminal).nonzero()[0])
+    return probed_vertex(resumed_rounds(part), (~part.graph.is_terminal).nonzero()[0])
 
 
 def probed_vertex(planes: CuttingPlanes, candidates: Ints) -> int:

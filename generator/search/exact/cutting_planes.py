@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...problem.arrays import Floats
 from ..bound.cut_finder import SEED_MEMBERS, CutFinder
 from ..bound.dual_ascent import Dual, ascend_with_cuts
 from ..bound.relaxation import Relaxation
 from ..core.spanning import span
 from ..core.vertex_sets import select_sets
-from ..reduce.recombination import best_within
+from ..reduce.recombination import best_within, recombine_along
 from ..reduce.reduced_costs import fixable_arcs, fixable_edges, reduced_costs_of
 from ..reduce.subproblem import Subproblem
 from ..trees.local_search import improve
@@ -108,6 +109,14 @@ class CuttingPlanes:
         edges[problem.graph.edges[self.relaxation.arc_values > _FIRST_VIOLATION]] = True
         problem.offer(best_within(problem, edges, problem.tree()))
 
+    def search_nearby(self) -> None:
+        """Look for a tree among several that stray from the last solution."""
+        self.problem.offer(recombine_along(self.problem, self._unused_costs()))
+
+    def _unused_costs(self) -> Floats:
+        graph, values = self.problem.graph, self.relaxation.arc_values
+        return np.asarray(graph.costs * (1.001 - (values + values[graph.twins]).clip(max=1)))
+
     def _approach(self) -> Dual:
         problem, relaxation = self.problem, self.relaxation
         problem.counter.checkpoint()
@@ -134,7 +143,7 @@ class CuttingPlanes:
         problem = self.problem
         graph, values = problem.graph, self.relaxation.arc_values
         if turn % 2:
-            costs = graph.costs * (1.001 - (values + values[graph.twins]).clip(max=1))
+            costs = self._unused_costs()
         else:  # so that a few huge weights do not drown the rest
             capped = graph.costs.clip(max=4 * self.relaxation.usual_weight)
             costs = capped * (1.001 - values) + dual.reduced.clip(max=graph.costs)

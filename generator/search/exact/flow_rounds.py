@@ -3,11 +3,14 @@
 The commodities stand for nearly all cuts, so others are sought only once the bound slows.
 """
 
+from itertools import cycle
+
 import numpy as np
 
 from ..bound.relaxation import Relaxation
 from ..core.spanning import span
 from ..reduce.reduced_costs import fixable_edges
+from ..reduce.subproblem import Subproblem
 from .cutting_planes import CuttingPlanes, TailingOff
 
 # What a round gains, as shares of the gap that it leaves:
@@ -33,6 +36,7 @@ class FlowRounds(CuttingPlanes):
         problem, relaxation, counter = self.problem, self.relaxation, self.problem.counter
         relaxation.fit_weight(problem.tree())
         bounds: list[float] = []
+        searches = cycle([self.search_support, self.search_nearby])
         search_credit, quiet_rounds = 0.0, 0
         while not problem.finished and counter.work < limit:
             began = counter.work
@@ -45,7 +49,7 @@ class FlowRounds(CuttingPlanes):
             search_credit += _SEARCH_SHARE * solver_work
             if not problem.finished and gain < _NEARLY_THERE * self._gap and search_credit > 0:
                 began, upper = counter.work, problem.upper
-                self.search_support()
+                next(searches)()
                 search_credit -= (counter.work - began) * (1 if problem.upper < upper else 3)
             self._fix_arcs(dual)
             if problem.finished or fixable_edges(problem.graph, self._fixed).mean() > _REDUCIBLE:
@@ -56,3 +60,10 @@ class FlowRounds(CuttingPlanes):
                 quiet_rounds = 0 if added or gain > _STALLED * self._gap else quiet_rounds + 1
                 if quiet_rounds > 1 or self._has_stalled(bounds, *tailing_off):
                     return
+
+
+def resumed_rounds(problem: Subproblem) -> CuttingPlanes:
+    """With commodities, unless the problem's last relaxation had none."""
+    start = problem.warm_start
+    has_only_cuts = start is not None and start.commodities is None
+    return CuttingPlanes(problem) if has_only_cuts else FlowRounds(problem)

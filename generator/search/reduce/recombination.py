@@ -8,19 +8,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...problem.arrays import Bools, Ints
+from ...problem.arrays import Bools, Floats, Ints
 from ..bound.dual_ascent import Dual, ascend
 from ..core.graph import sources_of, subgraph, terminals_of
 from ..core.paths import distances_from
 from ..core.spanning import Tree, span, span_edges
 from ..core.work import WorkCounter
 from ..trees.local_search import improve, perturbed_tree
+from ..trees.minimum_path import minimum_path_tree
 from .reduced_costs import reduced_costs_of, through_arcs
 from .reductions import LIGHT, guided_tree, reduce, reduce_by_distances, reduce_thin_parts
 from .subproblem import Subproblem
 
 _WORK_PER_EDGE = 8000  # for dynamic programming
 _NOISES = 0.05, 0.2, 0.6, 1.5
+_FOLLOWERS = 6
 _PRUNED_SHARE = 0.35  # of the edges outside the tree, at a time
 
 
@@ -75,6 +77,23 @@ def recombine(problem: Subproblem, count: int, others: list[Tree]) -> Tree:
     graph = problem.graph
     edges = np.zeros(problem.size, np.bool_)
     for tree in (*_perturbed_trees(problem, [0.3] * count, from_best=False), *others):
+        edges[graph.edges[tree.arcs]] = True
+    return best_within(problem, edges, problem.tree())
+
+
+def recombine_along(problem: Subproblem, costs: Floats) -> Tree:
+    """Search the union of the best tree and some that follow these costs of the arcs, loosely."""
+    graph, edges = problem.graph, np.zeros(problem.size, np.bool_)
+
+    def follow(counter: WorkCounter, random: np.random.Generator) -> Tree:
+        counter.checkpoint()
+        noise = random.random(len(graph.is_terminal))
+        loose = costs * (0.5 + noise[graph.tails] + noise[graph.heads])[graph.edges]
+        root = int(random.choice(terminals_of(graph)))
+        return improve(graph, minimum_path_tree(graph, root, counter, loose), counter)
+
+    for tree in problem.counter.map(follow, problem.random.spawn(_FOLLOWERS)):
+        problem.offer(tree)
         edges[graph.edges[tree.arcs]] = True
     return best_within(problem, edges, problem.tree())
 
