@@ -191,7 +191,7 @@ def _relax_and_reduce(problem: Subproblem, began: int, limit: int) -> None:
         is_slow = counter.work >= pause
         if not problem.finished:
             reduce_by_extension(problem, HEAVY, rounds.dual)
-            reduce(problem, MEDIUM, limit)
+            reduce_by_alternatives(problem, MEDIUM)
         if not problem.finished:
             split_at_cut_vertices(problem, limit)
         spent = counter.work - began

@@ -21,7 +21,7 @@ from .lanes import Lanes, share_lanes
 _EPSILON = float(np.finfo(np.float64).eps)
 _MOST_LANES = 64
 _NOISE = 0.01  # of a usual weight; a lower potential is not worth a place in a lane
-_SLIGHT = 0.001  # of all potentials
+_SLIGHT = 0.02  # of all potentials
 _ROOMY = 0.5  # of a lane's vertices are in a region; with fewer, the borders take up too much
 
 

@@ -19,7 +19,7 @@ _SLOW = 0.15
 _STALLED = 0.03
 
 _SEARCH_SHARE = 0.3  # of the solver's work
-_REDUCIBLE = 0.35  # more than for cuts, since a new start loses some of the flows
+_REDUCIBLE = 0.55  # more than for cuts, since a new start loses some of the flows
 
 
 class FlowRounds(CuttingPlanes):
