@@ -119,3 +119,15 @@ def test_interpreted_vectors_give_the_same_point_to_the_last_bit(monkeypatch):
     for each in compiling._kernels:
         monkeypatch.setattr(each, "compiled", each.kernel_source)
     assert last_point(second, 12) == compiled
+
+
+def test_trees_near_the_solution_are_nearly_always_optimal_on_any_threads():
+    for threads in (1, 3):
+        hits = []
+        for problem, optimum in with_poor_trees(crowded()):
+            problem.counter.threads, rounds = threads, FlowRounds(problem)
+            rounds.relaxation.approach(300)
+            rounds.search_nearby()
+            assert problem.best_tree().length == problem.upper >= optimum
+            hits.append(problem.upper == optimum)
+        assert sum(hits) >= 0.95 * len(hits)

@@ -2,10 +2,12 @@
 
 from functools import cache
 
+import networkx as nx
 import numpy as np
 import pytest
 
 from search_support import middling_instance, optimum_of, small_instance, subproblem
+from steiner_gams.problem.instance import make_instance
 from steiner_gams.search.bound.dual_ascent import ascend
 from steiner_gams.search.core import work
 from steiner_gams.search.core.elimination import decompose
@@ -188,3 +190,21 @@ def test_ties_are_broken_without_changing_which_trees_are_best():
             factor = 2 * len(broken.is_terminal) * 1024
             assert (broken.weights > 0).all()
             assert np.ceil(optimum_of(broken) / factor) == optimum_of(problem.graph)
+
+
+def test_another_numbering_keeps_the_graph_and_brings_neighbours_together():
+    for instance, optimum in cases()[::10]:
+        problem = subproblem(instance)
+        problem.change()
+        if problem.size:
+            length = problem.tree().length
+            problem.gather_neighbours()
+            assert problem.graph.is_terminal[problem.root] and problem.tree().length <= length
+            assert_keeps_optimum(problem, optimum, instance.name)
+    grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(60, 60))
+    labels = np.random.default_rng(1).permutation(3600)
+    ends = labels[np.array(grid.edges)].T
+    problem = subproblem(make_instance("grid", range(3600), *ends, [1] * ends.shape[1], [0, 1, 2]))
+    assert np.median(abs(problem.graph.tails - problem.graph.heads)) > 500
+    problem.gather_neighbours()
+    assert np.median(abs(problem.graph.tails - problem.graph.heads)) < 30

@@ -75,3 +75,23 @@ def test_the_deadline_reaches_every_thread_and_their_work_adds_up():
     counter.add(100)
     counter.run(lambda: counter.map(task, [1, 2, 4]))
     assert counter.work == 107
+
+
+def test_threads_return_results_in_order_pass_failures_on_and_end_with_the_run():
+    counter, both = WorkCounter(), threading.Barrier(2, timeout=30)
+    counter.threads, before = 2, set(threading.enumerate())
+
+    def square(counter, number):
+        counter.add(number)
+        return number**2
+
+    def fail_in_the_helper(counter, _):
+        both.wait()
+        if threading.current_thread().name != "presolve":
+            raise ZeroDivisionError
+
+    assert counter.run(lambda: counter.map(square, range(50))) == [n**2 for n in range(50)]
+    assert counter.work == sum(range(50))
+    with pytest.raises(ZeroDivisionError):
+        counter.run(lambda: counter.map(fail_in_the_helper, range(2)))
+    assert {thread.name for thread in set(threading.enumerate()) - before} <= {"presolve"}

@@ -57,10 +57,9 @@ def reduce(problem: Subproblem, effort: Effort, limit: int = NO_LIMIT) -> bool:
 
 def reduce_by_alternatives(problem: Subproblem, effort: Effort) -> None:
     """Rounds without bounds. With many terminals, a gap is too wide for reduced costs to help."""
-    while not problem.finished:
+    while not problem.finished and not solve_directly(problem):
         before = problem.size
         reduce_by_extension(problem, effort, None)
-        reduce_by_distances(problem)
         if problem.size >= (1 - effort.worthwhile) * before:
             return
 
@@ -79,8 +78,7 @@ def reduce_thin_parts(problem: Subproblem, work: int) -> None:
         if problem.size > (1 - _LEAST_GAIN) * before:
             problem.thin_width = width + 1
             return
-        reduce_by_distances(problem)
-        if not problem.finished:
+        if not problem.finished and not solve_directly(problem):
             reduce_by_extension(problem, MEDIUM, None)
         problem.thin_width = width + (problem.size > (1 - _GOOD_GAIN) * before)
 
@@ -167,19 +165,20 @@ def guided_tree(graph: Graph, dual: Dual, counter: WorkCounter) -> Tree:
 
 
 def reduce_by_extension(problem: Subproblem, effort: Effort, dual: Dual | None) -> None:
-    """The extended tests and degree-k replacement, with reduced costs if there is a `dual`."""
+    """The extended tests and degree-k replacement; with a `dual`, or else with contractions."""
     problem.counter.checkpoint(50 * problem.size)
     graph = with_ties_broken(problem.graph, problem.random)
-    (bottlenecks, close), gone = find_distances(graph, effort.close, problem.counter)
+    (nearest, bottlenecks, close), gone = find_distances(graph, effort.close, problem.counter)
     gone |= long_edges(graph, bottlenecks)
     if dual is None:
-        reduced, spared = zero_reduced_costs(graph), np.zeros(problem.size, np.bool_)
-    else:
-        cutoff, spared = problem.cutoff()
+        reduced = zero_reduced_costs(graph)
+        forced = spared = nearest_vertex_edges(graph, nearest) | short_link_edges(graph, nearest)
+    else:  # reduced costs may lose the very trees that force an edge
+        forced, (cutoff, spared) = np.zeros(problem.size, np.bool_), problem.cutoff()
         reduced = reduced_costs_of(problem.graph, dual, cutoff)
         gone = (gone | fixable_edges(graph, fixable_arcs(graph, reduced))) & ~spared
     data = ExtensionData(graph, bottlenecks, close, reduced, gone)
     pairs = rule_out(data, spared, effort.steps, problem.counter)
     problem.counter.checkpoint()
-    if gone.any():
-        problem.change(gone=gone, pairs=pairs)
+    if gone.any() or forced.any():
+        problem.change(gone=gone, contracted=forced, pairs=pairs)

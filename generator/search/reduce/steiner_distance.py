@@ -39,6 +39,7 @@ class Close(NamedTuple):
 
 
 class Distances(NamedTuple):
+    nearest: Nearest
     bottlenecks: Bottlenecks
     close: Close
 
@@ -76,17 +77,18 @@ def find_distances(graph: Graph, count: int, counter: WorkCounter) -> tuple[Dist
     close = Close(np.full((size, 2 * count), -1), np.empty((size, 2 * count)))
     found = np.zeros(len(graph.weights), np.bool_)
 
-    def search(counter: WorkCounter, sources: Ints | None) -> Bottlenecks | None:
+    def search(counter: WorkCounter, sources: Ints | None) -> Distances | None:
         if sources is None:
-            return find_bottlenecks(graph, nearest_terminals(graph, 3, counter))
+            nearest = nearest_terminals(graph, 3, counter)
+            return Distances(nearest, find_bottlenecks(graph, nearest), close)
         distances, touched, heap = np.full(size, np.inf), np.empty(size, np.int64), new_heap(size)
         _search_around(graph, sources, close, found, distances, touched, heap, counter.ticks)
         return None
 
-    bottlenecks = counter.map(search, [None, *counter.shares(size, _SHARES_PER_THREAD)])[0]
+    result = counter.map(search, [None, *counter.shares(size, _SHARES_PER_THREAD)])[0]
     counter.checkpoint()
-    assert bottlenecks is not None
-    return Distances(bottlenecks, close), found
+    assert result is not None
+    return result, found
 
 
 @helper

@@ -145,7 +145,7 @@ def _fill(
     ticks: Ints,
     limit: int,
 ) -> None:
-    (bottlenecks, close), steiner = distances, tables.steiner
+    (_, bottlenecks, close), steiner = distances, tables.steiner
     waiting, blocked, seen, needed, _ = marks
     next_collection = (len(seen) + len(needed)) // 2
     order, parents, bags = decomposition
