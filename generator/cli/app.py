@@ -1,7 +1,5 @@
 """The `steiner-gams` program: its commands, and errors as one line with an exit status."""
 
-import atexit
-import gc
 import os
 import sys
 from importlib import import_module
@@ -10,6 +8,7 @@ from typing import Annotated
 import typer
 
 from ..problem.errors import InputError, SteinerError
+from ..processes.collecting import collect_seldom
 from ..version import __version__
 from .console import print_error
 
@@ -26,7 +25,6 @@ _COMMANDS = (
     "doctor",
 )
 _INTERRUPTED_EXIT_STATUS = 130
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -58,9 +56,7 @@ for _name in _COMMANDS:
 
 
 def main() -> None:
-    # The libraries' objects are no garbage, and searching them takes a fifth of a short command.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
+    collect_seldom()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a label may not exist in the console's code page
             stream.reconfigure(errors="backslashreplace")

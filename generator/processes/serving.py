@@ -8,6 +8,7 @@ from io import BufferedReader
 from typing import IO, Any
 
 from ..problem.errors import SteinerError
+from .collecting import collect_seldom
 
 # A reply is one of these with a value: any number of the first, and then one of the others.
 REPORTED, RETURNED, RAISED = range(3)
@@ -45,6 +46,7 @@ def _answer(requests: BufferedReader, replies: IO[bytes]) -> None:
 
 
 def main() -> None:
+    collect_seldom()
     # Solvers and their children must not read the requests or write into the replies.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

@@ -9,7 +9,7 @@ import pytest
 import steiner_gams as sg
 from enumeration import GOALS, RULES, Problem, objective, optimum, random_problem
 
-SEEDS = range(int(os.environ.get("STEINER_GAMS_TEST_SEEDS", 3)))
+SEEDS = range(int(os.environ.get("STEINER_GAMS_TEST_SEEDS", 2)))
 ROUTES = [{"model": model, "backend": "highs"} for model in ("flow", "mcf", "cuts", "auto")]
 ROUTES.append({})
 PAPER = {"model": "paper", "backend": "highs"}

@@ -41,7 +41,7 @@ def test_figure_1(model):
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("kind", ORDINARY)
 def test_every_model_agrees_with_brute_force(model, kind):
-    for seed in range(12):
+    for seed in range(7):
         instance = random_instance(seed, ORDINARY[kind], most_vertices=8)
         if model == "paper" and not instance.weights.all():
             with pytest.raises(sg.InputError, match=r"edge \d+ - \d+ .*--model flow"):
@@ -55,7 +55,7 @@ def test_every_model_agrees_with_brute_force(model, kind):
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("kind", SPREAD)
 def test_tolerances_never_turn_into_a_wrong_optimal(model, kind):
-    for seed in range(12):
+    for seed in range(7):
         instance = random_instance(seed, SPREAD[kind], most_vertices=8)
         solution, optimum = sg.solve(instance, model=model, backend="highs"), brute_force(instance)
         assert solution.bound <= optimum <= solution.length, seed

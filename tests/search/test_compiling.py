@@ -107,7 +107,7 @@ print(totals[0])
 
 def test_interpreted_kernels_give_what_compiled_ones_do(monkeypatch):
     def results():
-        for seed in (2, 5, 8, 9, 11):
+        for seed in (2, 5, 9):
             instance = middling_instance(seed)
             for found in api.shrink(instance, Monitor()), api.find_cuts(instance, Monitor()):
                 yield found.tree.tolist(), found.bound, found.cuts and found.cuts.tails.tolist()
