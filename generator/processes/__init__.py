@@ -2,4 +2,5 @@
 
 Start at `child`, the one launcher; `guard` is the process that it puts in between. On top of it,
 `supervision` runs a program until a deadline or Ctrl-C, and `worker` calls Python functions.
+`collecting` spares our own processes most of Python's garbage collection.
 """

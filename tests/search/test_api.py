@@ -86,7 +86,7 @@ def test_decimal_weights_are_solved_exactly(kind):
 @pytest.mark.parametrize("kind", AWKWARD)
 def test_awkward_weights_are_never_called_optimal_wrongly(kind):
     proved = 0
-    for seed in range(200):
+    for seed in range(300):
         instance = random_instance(seed, AWKWARD[kind])
         found, optimum = api.shrink(instance, Monitor()), brute_force(instance)
         length = check_tree(instance, found.tree)

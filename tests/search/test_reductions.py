@@ -26,7 +26,7 @@ from steiner_gams.search.schedule import split_at_cut_vertices
 from steiner_gams.search.trees.minimum_path import minimum_path_tree
 from support import brute_force
 
-SMALL, MIDDLING = range(1000), range(150)
+SMALL, MIDDLING = range(1500), range(150)
 
 
 def steiner_distance(problem):
