@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _RELAXATION_SHARE = 0.2  # of the time, for the problem without its limits
 
 
-def search(request: Request, clock: Clock) -> Findings:
+def search(request: Request, clock: Clock, *, keeps_model: bool) -> Findings:
     """For `solve`."""
     instance, settings = request.instance, request.settings
     if reason := why_no_tree(instance):
@@ -38,7 +38,7 @@ def search(request: Request, clock: Clock) -> Findings:
         return _cuts_for_whole_graph(request, clock)
     if instance.rules.need_model:
         return _search_relaxation(request, clock)
-    found = _search(instance, request, clock, 1.0)
+    found = _search(instance, request, clock, 1.0, keeps_model)
     if not request.may_reduce:
         found = replace(found, reduction=None, cuts=None, start=None)
     return found
@@ -98,7 +98,7 @@ def _cuts_for_whole_graph(request: Request, clock: Clock) -> Findings:
 def _search_relaxation(request: Request, clock: Clock) -> Findings:
     """Limits that are loose leave the optimum as it is, and those that are not leave a bound."""
     relaxed = with_graph_rules_only(request.instance)
-    found = _search(relaxed, request, clock, _RELAXATION_SHARE)
+    found = _search(relaxed, request, clock, _RELAXATION_SHARE, keeps_model=False)
     if (best := found.best) is None:
         return found
     left = Findings(bound=best.bound, backend=found.backend, interrupted=found.interrupted)
@@ -108,7 +108,9 @@ def _search_relaxation(request: Request, clock: Clock) -> Findings:
         return left
 
 
-def _search(instance: Instance, request: Request, clock: Clock, time_share: float) -> Findings:
+def _search(
+    instance: Instance, request: Request, clock: Clock, time_share: float, keeps_model: bool
+) -> Findings:
     settings, monitor = request.settings, clock.monitor
 
     def run(graph: Instance) -> Presolved:
@@ -125,6 +127,7 @@ def _search(instance: Instance, request: Request, clock: Clock, time_share: floa
             with_cuts=request.formulation == "cuts",
             threads=settings.threads or usable_cores(),
             leave_time=not settings.search_may_answer,
+            keeps_model=keeps_model,
         )
 
     if instance.has_plain_goal:

@@ -80,7 +80,7 @@ def solve(
     clock = Clock(settings.time_limit, monitor)
 
     request = read_request(instance_or_path, read_options, settings, own, clock)
-    found = search(request, clock)
+    found = search(request, clock, keeps_model=out is not None)
     text = None
     if _needs_backend(request, found, clock) or (out is not None and _has_model(request, found)):
         found, text = _model(request, found, clock)

@@ -63,10 +63,12 @@ def shrink(
     with_cuts: bool = False,
     threads: int = 1,
     leave_time: bool = True,
+    keeps_model: bool = True,
 ) -> Presolved:
     """Reduce the instance until the bounds are within `gap`, or a fixed amount of work is done.
 
-    Without `leave_time` for a backend, a search that has a deadline goes on until then.
+    Without `leave_time` for a backend, a search that has a deadline goes on until then. After that
+    it gives a reduction only to a caller that `keeps_model`, since making one takes time too.
     """
 
     def work(_: Scaled, problem: Subproblem) -> None:
@@ -80,6 +82,8 @@ def shrink(
         if found.proved:
             reduction = solved_reduction(instance, found.tree)
             return replace(found, reduction=reduction, start=found.tree[:0])
+        if not (leave_time or keeps_model or problem.counter.seconds_left()):
+            return found
         if not scaled.is_faithful:
             return replace(found, reduction=no_reduction(instance), start=found.tree)
         reduction, cuts, start = hand_over(instance, scaled, problem)

@@ -269,3 +269,13 @@ def test_progress_only_ever_improves():
     bests, bounds = map(list, zip(*reports, strict=True))
     assert bests == sorted(bests, reverse=True) and bounds == sorted(bounds)
     assert bounds[0] < bounds[-1] == bests[-1] == found.bound
+
+
+@pytest.mark.parametrize("keeps_model", [False, True])
+def test_past_the_deadline_only_a_kept_model_gets_a_reduction(keeps_model):
+    instance, past = hard_instance(9), time.monotonic() - 1
+    found = api.shrink(
+        instance, Monitor(), deadline=past, leave_time=False, keeps_model=keeps_model
+    )
+    assert (found.reduction is not None) == keeps_model
+    assert 0 < found.bound < check_tree(instance, found.tree)
