@@ -3,11 +3,13 @@
 import random
 from functools import cache
 
+import networkx as nx
 import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse.csgraph import floyd_warshall
 
+from steiner_gams import Instance
 from steiner_gams.problem.instance import find_edges, make_instance
 from steiner_gams.problem.monitor import Monitor
 from steiner_gams.search import api
@@ -79,6 +81,19 @@ def cases():
     instances = [middling_instance(seed, 9) for seed in range(1000, 1200)]
     instances += [middling_instance(seed, 18) for seed in range(2000, 2012)]
     return [(instance, optimum_of(subproblem(instance).graph)) for instance in instances]
+
+
+@cache
+def crowded():
+    """With more terminals than lanes, and a few more."""
+    instances = []
+    for seed in range(6):
+        rng, grid = random.Random(seed), nx.grid_2d_graph(8, 14)
+        terminals = rng.sample([v for v in grid if sum(v) % 2], 26)
+        edges = [(u, v, rng.randint(5, 9)) for u, v in grid.edges]
+        instances.append(Instance.from_edges(edges, terminals))
+    known = [(each, optimum_by_flows(subproblem(each).graph)) for each in instances]
+    return known + cases()[::5]
 
 
 def with_poor_trees(known=None):

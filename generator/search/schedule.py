@@ -14,13 +14,19 @@ from .exact.dreyfus_wagner import dreyfus_wagner, dreyfus_wagner_work
 from .exact.flow_rounds import resumed_rounds
 from .exact.programmes import LEAST_WORK, try_subset_programmes, try_tree_decomposition
 from .exact.quick_branching import QuickBranching
-from .reduce.recombination import ascend_and_prune, iterated_local_search
+from .hurry import (
+    answer_at_once,
+    find_good_tree,
+    is_late_to_reduce,
+    relax_by_patches,
+    suits_patches,
+)
+from .reduce.recombination import iterated_local_search
 from .reduce.reductions import (
     HEAVY,
     LIGHT,
     MEDIUM,
     SHORT,
-    guided_tree,
     reduce,
     reduce_by_alternatives,
     reduce_by_distances,
@@ -43,8 +49,6 @@ _RELAXATION_WORK = 40_000  # what it may take; nothing before it is worth more
 _THIN_WORK = 12_000
 _SPARSE_BRANCHING_WORK, _DENSE_BRANCHING_WORK = 15_000, 1_500_000
 
-_EDGES_PER_SECOND = 25_000  # with more, time may run out before the reductions pause
-_TOO_LATE = 3  # times as many; then it runs out before they remove much
 _CACHED = 5000  # edges; so few stay in the processor's cache in any order
 _SPARSE, _DENSE = 2, 4  # edges for each vertex
 _MOST_BRANCHED = 15_000  # edges of a sparse graph; with more, a branch is not quick
@@ -109,34 +113,22 @@ def _reduce_lightly(problem: Subproblem, began: int, limit: int) -> None:
     problem.change()
     if problem.size > _CACHED and not problem.finished:
         problem.gather_neighbours()
-    if problem.size > _EDGES_PER_SECOND * problem.counter.seconds_left():
-        _answer_at_once(problem)
+    if has_answer := is_late_to_reduce(problem):
+        answer_at_once(problem)
     if _has_many_terminals(problem) and problem.size <= _SPARSE * len(problem.graph.is_terminal):
+        before = problem.size
         reduce_by_distances(problem)
-        for effort in (LIGHT, SHORT):
-            reduce_by_alternatives(problem, effort)
+        reduce_by_alternatives(problem, LIGHT)
+        if problem.size > _SHRUNK * before and suits_patches(problem):
+            if not has_answer:
+                find_good_tree(problem)
+            relax_by_patches(problem)
+        reduce_by_alternatives(problem, SHORT)
         _try_thin_parts(problem, max(_stake(problem, began), _THIN_WORK * problem.size))
     reduce(problem, LIGHT, limit)
     stake = _stake(problem, began)
     try_tree_decomposition(problem, stake)
     try_subset_programmes(problem, stake // (4 if _is_dense(problem) else 1))
-
-
-def _answer_at_once(problem: Subproblem) -> None:
-    """A good tree and a fair bound from the graph as it is; better ones if it is late to reduce."""
-    graph, counter = problem.graph, problem.counter
-    dual = ascend(graph, problem.root, counter)
-    problem.raise_bound(dual.bound)
-    problem.offer(guided_tree(graph, dual, counter))
-    root = problem.root
-    while not problem.finished:
-        problem.offer(ascend_and_prune(problem, dual, problem.tree()))
-        dual = ascend(graph, root, counter, problem.tree())
-        problem.raise_bound(dual.bound)
-        counter.checkpoint()
-        if problem.size < _TOO_LATE * _EDGES_PER_SECOND * counter.seconds_left():
-            return
-        root = int(problem.random.choice(terminals_of(graph)))
 
 
 def _reduce_further(problem: Subproblem, began: int, limit: int) -> None:

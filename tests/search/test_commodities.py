@@ -1,33 +1,15 @@
 """The relaxation with commodities against independent optima, also where they share lanes."""
 
-import random
-from functools import cache
-
-import networkx as nx
 import numpy as np
 from scipy.optimize import linprog
 
-from search_support import cases, optimum_by_flows, subproblem, with_poor_trees
-from steiner_gams import Instance
+from search_support import crowded, with_poor_trees
 from steiner_gams.search.bound import first_order
 from steiner_gams.search.bound.commodities import level_sets
 from steiner_gams.search.core import compiling
 from steiner_gams.search.core.graph import sources_of
 from steiner_gams.search.core.spanning import span
 from steiner_gams.search.exact.flow_rounds import FlowRounds
-
-
-@cache
-def crowded():
-    """With more terminals than lanes, and a few more."""
-    instances = []
-    for seed in range(6):
-        rng, grid = random.Random(seed), nx.grid_2d_graph(8, 14)
-        terminals = rng.sample([v for v in grid if sum(v) % 2], 26)
-        edges = [(u, v, rng.randint(5, 9)) for u, v in grid.edges]
-        instances.append(Instance.from_edges(edges, terminals))
-    known = [(each, optimum_by_flows(subproblem(each).graph)) for each in instances]
-    return known + cases()[::5]
 
 
 def assert_regions_keep_apart(commodities, root):

@@ -1,13 +1,10 @@
 """The bounds and the exact methods, each on its own, against independent optima."""
 
-from contextlib import suppress
-
 import networkx as nx
 import pytest
 
 from search_support import cases, fano_instance, subproblem, with_poor_trees
 from steiner_gams import Instance, solve
-from steiner_gams.search import schedule
 from steiner_gams.search.bound.dual_ascent import ascend
 from steiner_gams.search.core import work
 from steiner_gams.search.core.elimination import decompose
@@ -169,22 +166,3 @@ def test_the_whole_search_proves_the_optimum():
         search(problem)
         assert problem.solved
         assert problem.best_tree().length == optimum
-
-
-def test_with_no_time_to_reduce_the_trees_and_bounds_still_improve(monkeypatch):
-    monkeypatch.setattr(schedule, "_EDGES_PER_SECOND", 0)
-    hits = []
-    for problem, optimum in with_poor_trees(cases()[::4]):
-        size, turns = problem.size, iter([1.0] * 3)
-
-        def seconds_left(turns=turns):
-            if (seconds := next(turns, None)) is None:
-                raise work.Stopped
-            return seconds
-
-        problem.counter.seconds_left = seconds_left
-        with suppress(work.Stopped):
-            search(problem)
-        assert problem.size == size and 0.75 * optimum <= problem.lower <= optimum
-        hits.append(problem.best_tree().length == optimum)
-    assert sum(hits) > 0.8 * len(hits)

@@ -50,12 +50,21 @@ class Entries(NamedTuple):
     levels: Floats
 
 
+class Patches(NamedTuple):
+    """A partition of the vertices. A cut whose vertices all lie in one patch is an inner cut."""
+
+    of_vertices: Ints
+    bounds: Floats  # by patch: what its inner cuts add to the bound
+    costs: Floats  # by arc: what the other cuts leave
+
+
 def _room_for_entries(heads: int, count: int) -> Entries:
     earlier, terminals, vertices = np.empty((3, count), np.int64)
     return Entries(np.zeros(heads, np.int64), earlier, terminals, vertices, np.empty(count))
 
 
 NO_ENTRIES, NO_SETS = _room_for_entries(0, 0), room_for_sets(0, 0)
+NO_PATCHES = Patches(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
 
 
 def ascend(graph: Graph, root: int, counter: WorkCounter, guide: Tree | None = None) -> Dual:
@@ -79,8 +88,23 @@ def ascend_with_potentials(
     return dual, potentials
 
 
+def ascend_with_patches(
+    graph: Graph, root: int, counter: WorkCounter, guide: Tree | None, of_vertices: Ints
+) -> tuple[float, Patches]:
+    """The bound, and the part that each patch has in it."""
+    patches = Patches(of_vertices, np.zeros(of_vertices.max() + 1), graph.costs[graph.twins])
+    bound = _run(graph, root, counter, guide, 0, 0, patches)[0].bound
+    return bound, patches._replace(costs=patches.costs[graph.twins])
+
+
 def _run(
-    graph: Graph, root: int, counter: WorkCounter, guide: Tree | None, room: int, entry_room: int
+    graph: Graph,
+    root: int,
+    counter: WorkCounter,
+    guide: Tree | None,
+    room: int,
+    entry_room: int,
+    patches: Patches = NO_PATCHES,
 ) -> tuple[Dual, VertexSets, Potentials | None]:
     size, arcs = len(graph.is_terminal), len(graph.targets)
     terminals = terminals_of(graph)
@@ -102,6 +126,7 @@ def _run(
         raised,
         sets,
         entries,
+        patches,
         scratch,
         np.empty(arcs + 1, np.int64),
         new_heap(len(terminals)),
@@ -130,6 +155,14 @@ def _note_entry(entries: Entries, terminal: int, vertex: int, level: float) -> N
         entries.terminals[at], entries.vertices[at], entries.levels[at] = terminal, vertex, level
 
 
+@helper
+def _leaves_patch(patches: Patches, members: Ints, first: int, end: int) -> bool:
+    own, found = patches.of_vertices[members[0]], False
+    for at in range(first, end):
+        found |= patches.of_vertices[members[at]] != own
+    return found
+
+
 @kernel
 def raise_cuts(
     starts: Ints,
@@ -142,6 +175,7 @@ def raise_cuts(
     raised: Floats,
     sets: VertexSets,
     entries: Entries,
+    patches: Patches,
     scratch: IntTable,
     cut: Ints,
     heap: Heap,
@@ -168,6 +202,7 @@ def raise_cuts(
         visit += 1
         visits[terminal], members[0], last_visit[index] = visit, terminal, visit
         size, scanned, noted, cut_size, is_waiting = 1, 0, 0, 0, False
+        placed, is_inner = 0, True
         while True:
             work = 0
             while scanned < size and active[terminal]:
@@ -217,6 +252,12 @@ def raise_cuts(
                 _note_entry(entries, index, members[noted], raised[index])
                 noted += 1
             raised[index] += step
+            if len(patches.bounds):
+                is_inner = is_inner and not _leaves_patch(patches, members, placed, size)
+                placed = size
+                patches.bounds[patches.of_vertices[terminal]] += step if is_inner else 0.0
+                for at in range(0 if is_inner else cut_size):
+                    patches.costs[cut[at]] -= step
             first = sets.starts[recorded]
             if first + size <= len(sets.members):
                 for at in range(size):

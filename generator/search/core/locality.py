@@ -12,11 +12,11 @@ from .graph import Graph
 _PATCH = 256  # vertices
 
 
-def local_numbers(graph: Graph) -> Ints:
+def local_numbers(graph: Graph, patch: int = _PATCH) -> Ints:
     """Patch by patch, each of them breadth first. The graph must be connected."""
     size = len(graph.is_terminal)
     numbers, (members, seeds) = np.full(size, -1), np.zeros((2, size), np.int64)
-    _number(graph.starts, graph.targets, _PATCH, numbers, members, seeds)
+    _number(graph.starts, graph.targets, patch, numbers, members, seeds)
     return numbers
 
 

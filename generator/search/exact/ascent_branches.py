@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem.arrays import Bools, Floats, Ints
-from ..bound.dual_ascent import NO_ENTRIES, NO_SETS, Entries, raise_cuts
+from ..bound.dual_ascent import NO_ENTRIES, NO_PATCHES, NO_SETS, Entries, Patches, raise_cuts
 from ..core.compiling import FloatTable, IntTable, helper, kernel
 from ..core.containers import Heap, clear, new_heap
 from ..core.graph import Graph, lay_out_arcs
@@ -48,6 +48,7 @@ class _Scratch(NamedTuple):
     heap: Heap
     sets: VertexSets
     entries: Entries
+    patches: Patches
 
 
 def new_dive(graph: Graph, terminals: Ints, root: int, bound: float, seed: int) -> Dive:
@@ -88,6 +89,7 @@ def go_on(dive: Dive, cutoff: float, counter: WorkCounter, work: int) -> Bools |
         new_heap(size),
         NO_SETS,
         NO_ENTRIES,
+        NO_PATCHES,
     )
     found = _go_on(dive, scratch, cutoff, counter.ticks, counter.work + work)
     return scratch.flags if found else None
@@ -129,6 +131,7 @@ def _ascend(dive: Dive, level: Ints, root: int, scratch: _Scratch, ticks: Ints) 
         raised,
         scratch.sets,
         scratch.entries,
+        scratch.patches,
         scratch.numbers,
         scratch.cut,
         scratch.heap,

@@ -23,6 +23,7 @@ from .subproblem import Subproblem
 _WORK_PER_EDGE = 8000  # for dynamic programming
 _NOISES = 0.05, 0.2, 0.6, 1.5
 _FOLLOWERS = 6
+_WIDENING = 1.4  # times as many arcs; more take far longer, and find little
 _PRUNED_SHARE = 0.35  # of the edges outside the tree, at a time
 
 
@@ -63,12 +64,19 @@ def _perturbed_trees(problem: Subproblem, noises: Sequence[float], from_best: bo
     return trees
 
 
-def ascend_and_prune(problem: Subproblem, dual: Dual, start: Tree | None = None) -> Tree:
-    """Search among the vertices that the root reaches at no reduced cost."""
-    graph = problem.graph
-    reached = distances_from(graph, dual.reduced, np.array([dual.root]), 0.0) == 0
+def ascend_and_prune(
+    problem: Subproblem, dual: Dual, start: Tree | None = None, widely: bool = False
+) -> Tree:
+    """Search among the arcs that the root reaches at no reduced cost; `widely`, or at little."""
+    graph, radius = problem.graph, np.inf if widely else 0.0
+    distances = distances_from(graph, dual.reduced, np.array([dual.root]), radius)
+    costs = distances[sources_of(graph)] + dual.reduced
+    arcs = costs == 0
+    if widely:
+        count = min(int(_WIDENING * np.count_nonzero(arcs)), len(costs) - 1)
+        arcs |= costs < np.partition(costs, count)[count]
     edges = np.zeros(problem.size, np.bool_)
-    edges[graph.edges[(dual.reduced == 0) & reached[sources_of(graph)]]] = True
+    edges[graph.edges[arcs]] = True
     return best_within(problem, edges, start or guided_tree(graph, dual, problem.counter))
 
 
