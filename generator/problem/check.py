@@ -17,8 +17,11 @@ from .instance import Instance, find_edges
 from .text import plain_number
 from .tree import (
     Partition,
+    degrees_in,
     ends_of,
+    is_forest,
     parents_in,
+    parts_of,
     total_weight,
     tree_vertices,
     tree_weights,
@@ -39,7 +42,7 @@ def check_tree(
     chosen = np.asarray(edges, np.int64)
     if ((chosen < 0) | (chosen >= instance.num_edges)).any():
         raise TreeError("an edge of the tree is not in the instance")
-    tree = _Candidate(instance, chosen, tree_vertices(instance, chosen, lone_vertex), Partition())
+    tree = _Candidate(instance, chosen, tree_vertices(instance, chosen, lone_vertex))
     for clause in (*_CLAUSES, _useless_leaves) if is_pruned else _CLAUSES:
         for fault in clause(tree):
             raise TreeError(fault)
@@ -48,18 +51,17 @@ def check_tree(
 
 @dataclass(frozen=True)
 class _Candidate:
-    """`parts` is filled by the first clause."""
-
     instance: Instance
     edges: Ints
     vertices: Ints
-    parts: Partition
+
+    @cached_property
+    def parts(self) -> Ints:
+        return parts_of(self.instance, self.edges)
 
     @cached_property
     def degrees(self) -> Ints:
-        graph = self.instance
-        ends = np.concatenate([graph.tails[self.edges], graph.heads[self.edges]])
-        return np.bincount(ends, minlength=graph.num_vertices)
+        return degrees_in(self.instance, self.edges)
 
     def name(self, vertex: int) -> Hashable:
         return self.instance.labels[vertex]
@@ -79,16 +81,19 @@ class _Candidate:
 
 
 def _cycles(tree: _Candidate) -> Iterator[str]:
+    if is_forest(tree.edges, tree.parts):
+        return
+    parts = Partition()
     for u, v in ends_of(tree.instance, tree.edges):
-        if not tree.parts.join(u, v):
+        if not parts.join(u, v):
             yield f"edge {tree.name(u)} - {tree.name(v)} is listed twice or closes a cycle"
 
 
 def _connection(tree: _Candidate) -> Iterator[str]:
-    instance, find = tree.instance, tree.parts.find
+    instance, parts = tree.instance, tree.parts
     if instance.goal.pairs is not None:
         for u, v in instance.goal.pairs.tolist():
-            if find(u) != find(v):
+            if parts[u] != parts[v]:
                 yield f"{tree.name(u)} is not joined to its partner {tree.name(v)}"
         return
     if not len(tree.vertices):
@@ -96,9 +101,8 @@ def _connection(tree: _Candidate) -> Iterator[str]:
     root = int(tree.vertices[0]) if instance.root is None else instance.root
     to_root = f"{'vertex' if instance.root is None else 'terminal'} {tree.name(root)}"
     for kind, vertices in (("terminal", instance.terminal_indices), ("vertex", tree.vertices)):
-        for vertex in vertices.tolist():
-            if find(vertex) != find(root):
-                yield f"{kind} {tree.name(vertex)} is not joined to {to_root}"
+        for vertex in vertices[parts[vertices] != parts[root]].tolist():
+            yield f"{kind} {tree.name(vertex)} is not joined to {to_root}"
 
 
 def _directions(tree: _Candidate) -> Iterator[str]:

@@ -8,7 +8,7 @@ from .arrays import Bools, Ints
 from .goal import Groups
 from .instance import Instance
 from .labels import first_few
-from .tree import Partition, ends_of, tree_vertices
+from .tree import Partition, ends_of, leaders, parts_of, tree_vertices
 
 
 def why_no_tree(instance: Instance) -> str | None:
@@ -23,8 +23,7 @@ def why_no_tree(instance: Instance) -> str | None:
 
 def components(instance: Instance) -> Ints:
     """The least vertex of each vertex's component, without what is forbidden."""
-    allowed = _allowed_edges(instance)
-    return leaders(instance.num_vertices, instance.tails[allowed], instance.heads[allowed])
+    return parts_of(instance, _allowed_edges(instance))
 
 
 def reach(instance: Instance) -> tuple[int, Bools]:
@@ -153,16 +152,3 @@ def _reach_along_arcs(instance: Instance, root: int) -> Bools:
     reached = np.zeros(size, np.bool_)
     reached[breadth_first_order(graph, root, return_predecessors=False)] = True
     return reached
-
-
-def leaders(size: int, u: Ints, v: Ints) -> Ints:
-    """The least vertex of each vertex's component. scipy would double `generate`'s start-up."""
-    leader = np.arange(size)
-    while len(u):
-        np.minimum.at(leader, np.maximum(u, v), np.minimum(u, v))
-        while not np.array_equal(jumped := leader[leader], leader):
-            leader = jumped
-        u, v = leader[u], leader[v]
-        apart = u != v
-        u, v = u[apart], v[apart]
-    return leader

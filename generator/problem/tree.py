@@ -71,6 +71,10 @@ def tidy_tree(instance: Instance, edges: ArrayLike) -> Ints:
     An optimal answer may hold spare zero-weight edges, and an early one may hold any.
     """
     chosen = np.unique(np.asarray(edges, np.int64))
+    useful = useful_vertices(instance)
+    has_spare_leaf = ((degrees_in(instance, chosen) == 1) & ~useful).any()
+    if not has_spare_leaf and is_forest(chosen, parts_of(instance, chosen)):
+        return chosen
     is_optional = ~np.isin(chosen, instance.rules.required_edges)
     chosen = chosen[np.lexsort((instance.weights[chosen], is_optional))]
     parts = Partition()
@@ -78,7 +82,6 @@ def tidy_tree(instance: Instance, edges: ArrayLike) -> Ints:
     for edge, (u, v) in zip(chosen.tolist(), ends_of(instance, chosen), strict=True):
         if parts.join(u, v):
             neighbours[u][v] = neighbours[v][u] = edge
-    useful = useful_vertices(instance)
     for vertex in list(neighbours):
         while not useful[vertex] and len(neighbours[vertex]) == 1:
             inner, _ = neighbours[vertex].popitem()
@@ -123,6 +126,34 @@ def parents_in(instance: Instance, tree: Ints) -> dict[int, int]:
 
 def ends_of(instance: Instance, edges: Ints) -> Iterable[tuple[int, int]]:
     return zip(instance.tails[edges].tolist(), instance.heads[edges].tolist(), strict=True)
+
+
+def parts_of(instance: Instance, edges: Ints | Bools) -> Ints:
+    """The least vertex that these edges join each vertex to."""
+    return leaders(instance.num_vertices, instance.tails[edges], instance.heads[edges])
+
+
+def is_forest(edges: Ints, parts: Ints) -> bool:
+    """Only an edge that closes a cycle, or is listed twice, fails to join two parts."""
+    return len(edges) == int(np.count_nonzero(parts != np.arange(len(parts))))
+
+
+def degrees_in(instance: Instance, edges: Ints) -> Ints:
+    ends = np.concatenate([instance.tails[edges], instance.heads[edges]])
+    return np.bincount(ends, minlength=instance.num_vertices)
+
+
+def leaders(size: int, u: Ints, v: Ints) -> Ints:
+    """The least vertex of each vertex's component. scipy would double `generate`'s start-up."""
+    leader = np.arange(size)
+    while len(u):
+        np.minimum.at(leader, np.maximum(u, v), np.minimum(u, v))
+        while not np.array_equal(jumped := leader[leader], leader):
+            leader = jumped
+        u, v = leader[u], leader[v]
+        apart = u != v
+        u, v = u[apart], v[apart]
+    return leader
 
 
 class Partition:

@@ -1,3 +1,6 @@
+from itertools import combinations
+
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -43,6 +46,22 @@ def test_each_kind_of_wrong_tree_is_refused(pairs, cause):
         check_tree(GRAPH, edges(pairs))
 
 
+def test_of_all_sets_of_edges_the_check_passes_only_the_trees_and_tidying_keeps_them():
+    pairs = np.array(nx.wheel_graph(6).edges)
+    instance, trees = make_instance("g", range(6), *pairs.T, [1] * len(pairs), [1, 3, 4]), 0
+    for chosen in (list(c) for size in range(2, 8) for c in combinations(range(len(pairs)), size)):
+        graph = nx.Graph(zip(instance.tails[chosen], instance.heads[chosen], strict=True))
+        leaves = {vertex for vertex, degree in graph.degree if degree == 1}
+        if nx.is_tree(graph) and leaves <= {1, 3, 4} <= set(graph):
+            assert check_tree(instance, chosen) == len(chosen)
+            assert tidy_tree(instance, chosen).tolist() == chosen
+            trees += 1
+        else:
+            with pytest.raises(TreeError):
+                check_tree(instance, chosen)
+    assert trees > 20
+
+
 def test_tidying_drops_cycles_chains_and_islands():
     assert tidy_tree(GRAPH, np.arange(GRAPH.num_edges)).tolist() == sorted(edges("ab bc"))
 
@@ -54,8 +73,6 @@ def test_arcs_point_to_the_first_terminal():
 
 @pytest.mark.parametrize("seed", range(30))
 def test_connectivity_agrees_with_networkx(seed):
-    import networkx as nx
-
     graph = nx.gnm_random_graph(40, 38, seed=seed)
     instance = make_instance("g", range(40), *np.array(graph.edges).T, [1] * 38, [3, 17, 30])
     assert (why_no_tree(instance) is None) == ({17, 30} <= nx.node_connected_component(graph, 3))

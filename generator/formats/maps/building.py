@@ -8,10 +8,10 @@ import numpy as np
 
 from ...problem.arrays import Floats, Ints
 from ...problem.columns import Attributes, Column
-from ...problem.connectivity import leaders
 from ...problem.errors import InputError
 from ...problem.geometry import GAP, LINK, Geometry
 from ...problem.labels import quoted
+from ...problem.tree import leaders
 from ..source import Graph, Source
 from .detection import DEFAULT_TOLERANCE, MapOptions
 from .labelling import completed, place_labels

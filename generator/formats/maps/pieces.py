@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...problem.arrays import Bools, Floats, Ints
-from ...problem.connectivity import leaders
 from ...problem.geometry import GAP
+from ...problem.tree import leaders
 from .joins import crossings, link_spots, near_misses, point_numbers
 from .lines import SAME_SPOT, Lines, ranges
 from .plane import Plane
