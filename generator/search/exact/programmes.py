@@ -38,7 +38,8 @@ def try_tree_decomposition(problem: Subproblem, work: int) -> None:
     most = min(_MOST_EDGES_PER_VERTEX * len(problem.graph.is_terminal), _SHRUNK * problem.wide_size)
     if problem.finished or problem.size > most:
         return
-    graph, counter, work = problem.graph, problem.counter, max(work, LEAST_WORK)
+    graph, counter = problem.graph, problem.counter
+    work = max(work // counter.threads_for(problem.size), LEAST_WORK)  # one fills all the tables
     best, least, began = None, np.inf, counter.work
     for turn in range(_MOST_ORDERS):
         root, delays = _sweep(problem) if turn % 4 else (problem.root, np.zeros(1))

@@ -33,6 +33,7 @@ from .subproblem import Subproblem
 _UNUSED = -1
 _WORK_PER_BAG = 800
 _CLOSE = 16  # vertices whose distance is known, around each vertex
+_PORTIONS = 0.65, 0.25, 0.1  # of a thread's work
 _MOST_ENTRIES = 1_500_000  # about 100 bytes each
 _MOST_PAIRS = 4_000_000  # 25 bytes each
 
@@ -67,7 +68,7 @@ def _work_by_bag(graph: Graph, decomposition: Decomposition) -> Floats:
 
 
 def reduce_by_decomposition(problem: Subproblem, decomposition: Decomposition, work: int) -> None:
-    """Each thread stops after about so much `work`."""
+    """Each share of it stops after about so much `work`."""
     graph, counter = with_ties_broken(problem.graph, problem.random), problem.counter
     counter.checkpoint(50 * problem.size)
     distances = find_distances(graph, _CLOSE, counter)[0]
@@ -89,11 +90,13 @@ def reduce_by_decomposition(problem: Subproblem, decomposition: Decomposition, w
 
 
 def _shares(graph: Graph, decomposition: Decomposition, counter: WorkCounter) -> list[Ints]:
-    """Whole subtrees, of about the same work for each thread."""
+    """Whole subtrees. The later shares are smaller, so that the threads end at about one time."""
     order, threads = decomposition.order, counter.threads_for(len(decomposition.order))
+    if threads == 1:
+        return [order]
     ends = (decomposition.parents[order] < 0).nonzero()[0]
     totals = _work_by_bag(graph, decomposition).cumsum()[ends]
-    marks = totals.max(initial=0) * np.arange(1, threads) / threads
+    marks = totals.max(initial=0) * (np.repeat(_PORTIONS, threads).cumsum()[:-1] / threads)
     return np.split(order, ends[totals.searchsorted(marks)] + 1)
 
 
