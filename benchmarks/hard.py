@@ -92,15 +92,22 @@ def compare_sets(data, names, pythons):
     if hard := [runs for (name, *_), runs in results.items() if name != "B-E"]:
         print_row("All but B-E", hard)
 
-    long = {key: runs[0] for key, runs in results.items() if runs[0].proved}
-    long = {key: run for key, run in long.items() if run.seconds > LONG}
-    if gains := [run.seconds / releases[0].run(*key[1:], 2).seconds for key, run in long.items()]:
-        gain = statistics.geometric_mean(gains)
-        print(
-            f"\nOn the {len(gains)} proofs of over {LONG} s, two threads are {gain:.2f}× as fast."
-        )
+    proofs = {key[1:]: runs[0].seconds for key, runs in results.items() if runs[0].proved}
+    compare_threads(releases[0], [case for case, seconds in proofs.items() if seconds > LONG])
     for release in releases:
         release.close()
+
+
+def compare_threads(release, cases):
+    """One thread is timed again right before two, since a machine's speed drifts over a run."""
+    gains = {
+        path.stem: release.run(path, optimum).seconds / release.run(path, optimum, 2).seconds
+        for path, optimum in cases
+    }
+    if gains:
+        mean = statistics.geometric_mean(gains.values())
+        print(f"\nOn the {len(gains)} proofs of over {LONG} s, two threads gain {mean:.2f}×:")
+        print(", ".join(f"{name} {gain:.2f}" for name, gain in gains.items()), flush=True)
 
 
 def compare_grids(pythons):
