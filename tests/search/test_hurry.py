@@ -32,7 +32,7 @@ def test_with_no_time_to_reduce_the_trees_and_bounds_still_improve(monkeypatch):
     hits = []
     for problem, optimum in with_poor_trees(cases()[::4]):
         size = problem.size
-        stop_after_looks_at_the_clock(problem, 6)
+        stop_after_looks_at_the_clock(problem, 5)  # three rounds of ascend and prune
         with suppress(Stopped):
             search(problem)
         assert problem.size == size and 0.75 * optimum <= problem.lower <= optimum

@@ -68,7 +68,7 @@ def _work_by_bag(graph: Graph, decomposition: Decomposition) -> Floats:
 
 
 def reduce_by_decomposition(problem: Subproblem, decomposition: Decomposition, work: int) -> None:
-    """Each share of it stops after about so much `work`."""
+    """Each share of the subtrees is given up after about so much `work`."""
     graph, counter = with_ties_broken(problem.graph, problem.random), problem.counter
     counter.checkpoint(50 * problem.size)
     distances = find_distances(graph, _CLOSE, counter)[0]
